@@ -1,7 +1,7 @@
 """What a program written against the public interface is told: functions, JSON, cells and exit codes.
 
-The answers in 1.0.0.json were recorded with this module from commit 3b3bec3, and are never recorded again.
-The prices are simulated.
+The answers in 1.0.0.json and 1.1.0.json were recorded with this module from commits 3b3bec3 and 154a2cf, and
+are never recorded again. The prices are simulated.
 """
 
 import dataclasses

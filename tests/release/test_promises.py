@@ -1,4 +1,4 @@
-"""Programs written against release 1.0.0 get the answers that they got from it.
+"""Programs written against a release get the answers that they got from it.
 
 A later release may add keys and trailing arguments, and may reword its sentences.
 """
@@ -8,9 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.release import answers
+from tests.release import answers, book_answers
 
-RECORDED = json.loads(Path(__file__).with_name("1.0.0.json").read_text(encoding="utf-8"))
+RELEASES = {
+    version: json.loads(Path(__file__).with_name(f"{version}.json").read_text(encoding="utf-8"))
+    for version in ("1.0.0", "1.1.0")
+}
+WITH_BOOKS = RELEASES["1.1.0"]
 SENTENCES = {"note", "notes", "warnings", "reading", "text", "message"}
 # The last digits of a maximum, and so of all that follows from it, depend on the processor.
 RELATIVE, ABSOLUTE = 1e-4, 1e-12
@@ -37,9 +41,26 @@ def differences(recorded, found, path=""):
         yield path, recorded, found
 
 
-@pytest.mark.parametrize("name", RECORDED["signatures"])
-def test_arguments_keep_their_names_places_and_defaults(name):
-    recorded, found = RECORDED["signatures"][name], answers.signatures()[name]
+def broken(found, *keys, but=()):
+    """How `found` departs from what each release answered under those keys."""
+    departures = []
+    for version, recorded in RELEASES.items():
+        for key in keys:
+            recorded = recorded[key]
+        departures += differences(without(recorded, *but), found, version)
+    return departures
+
+
+def without(recorded, *keys):
+    return {key: value for key, value in recorded.items() if key not in keys}
+
+
+@pytest.mark.parametrize(
+    ("version", "name"),
+    [(version, name) for version, each in RELEASES.items() for name in each["signatures"]],
+)
+def test_arguments_keep_their_names_places_and_defaults(version, name):
+    recorded, found = RELEASES[version]["signatures"][name], answers.signatures()[name]
     positional = [each for each in recorded if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert found[: len(positional)] == positional
     assert [each for each in recorded if each not in found] == []
@@ -47,29 +68,53 @@ def test_arguments_keep_their_names_places_and_defaults(name):
 
 @pytest.mark.parametrize("name", answers.MODELS)
 def test_a_fit(name):
-    assert list(differences(RECORDED["fits"][name], answers.fitted(name))) == []
+    assert broken(answers.fitted(name), "fits", name) == []
 
 
 def test_the_other_functions():
-    assert list(differences(RECORDED["functions"], answers.functions())) == []
+    assert broken(answers.functions(), "functions") == []
 
 
 @pytest.mark.parametrize("name", answers.FITS)
 def test_the_json_report(name):
-    recorded = RECORDED["reports"][name]
-    # The release's grade was wrong: it doubted a third of series drawn from the very model fitted.
-    recorded, found = recorded | {"verdict": {"text": ""}}, answers.report(name)
-    assert list(differences(recorded, found)) == []
-    assert found["verdict"]["grade"] in ("good", "caution", "bad")
+    found = answers.report(name)
+    # Both releases graded wrongly: see docs/upgrading.md.
+    assert broken(found, "reports", name, but=["verdict"]) == []
+    assert found["verdict"]["grade"] in ("good", "caution", "bad") and found["verdict"]["text"]
 
 
 def test_exit_codes_outcomes_and_defined_names(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert list(differences(RECORDED["commands"], answers.commands())) == []
+    assert broken(answers.commands(), "commands") == []
 
 
-def test_the_worksheet_functions(excel):
-    recorded, found = RECORDED["worksheet functions"], answers.worksheet_functions(excel)
+def assert_functions_hold(recorded, found):
     assert list(differences(recorded["answers"], found["answers"])) == []
     for name, arguments in recorded["arguments"].items():
         assert found["arguments"][name][: len(arguments)] == arguments
+
+
+def test_the_worksheet_functions(excel):
+    found = answers.worksheet_functions(excel)
+    for recorded in RELEASES.values():
+        assert_functions_hold(recorded["worksheet functions"], found)
+    assert_functions_hold(WITH_BOOKS["book functions"], book_answers.worksheet_functions(excel))
+
+
+def test_the_methods_of_one_series():
+    assert list(differences(WITH_BOOKS["series"], book_answers.series())) == []
+
+
+@pytest.mark.parametrize("name", book_answers.BOOKS)
+def test_a_portfolio(name):
+    assert list(differences(WITH_BOOKS["books"][name], book_answers.book(name))) == []
+
+
+@pytest.mark.parametrize("name", book_answers.REPORTS)
+def test_the_json_report_of_a_portfolio(name):
+    assert list(differences(WITH_BOOKS["book reports"][name], book_answers.report(name))) == []
+
+
+def test_a_workbook_with_positions(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert list(differences(WITH_BOOKS["book workbook"], book_answers.workbook())) == []
