@@ -10,14 +10,14 @@ import numpy as np
 
 from benchmarks.harness import table
 from benchmarks.peers import all_returns
-from pyxl_garch.analysis.forecasting.forecast import next_period
-from pyxl_garch.analysis.risk.backtest import Backtest, backtests
-from pyxl_garch.analysis.risk.coverage import kupiec
-from pyxl_garch.analysis.risk.exposure import Exposure
-from pyxl_garch.analysis.risk.losses import risk
-from pyxl_garch.analysis.risk.measures import METHODS, SCALED
 from pyxl_garch.models.estimator import estimate
+from pyxl_garch.models.forecasting.forecast import next_period
 from pyxl_garch.models.spec import make_spec
+from pyxl_garch.risk.backtest import Backtest, backtests
+from pyxl_garch.risk.coverage import kupiec
+from pyxl_garch.risk.exposure import Exposure
+from pyxl_garch.risk.losses import risk
+from pyxl_garch.risk.measures import METHODS, SCALED
 
 MOST_ROWS, REFIT_EVERY, TEN_DAYS, PATHS = 5000, 50, 10, 2000
 CASES = ((1000, 0.99), (1000, 0.975), (1000, 0.95), (1000, 0.999), (250, 0.99), (250, 0.975), (250, 0.95))

@@ -12,8 +12,8 @@ import numpy as np
 import pyxl_garch as pg
 from benchmarks.harness import table
 from benchmarks.peers import all_returns
-from pyxl_garch.pipeline.run import analyse
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.analysis import analyse
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 
 RUNS, GRADES = 100, ("good", "caution", "bad")

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.run.jobs import build, regenerate
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import DATA, PORTFOLIO, POSITIONS, SETTINGS, SUMMARY
 from pyxl_garch.sheets.grid.cells import Block, Update, Value
 

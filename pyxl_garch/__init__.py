@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from pyxl_garch.errors import DownloadError, GarchError, InputError, WorkbookError
 
 if TYPE_CHECKING:
-    from pyxl_garch.analysis.public.api import compare, fit, search, simulate
-    from pyxl_garch.analysis.public.backtesting import backtest
-    from pyxl_garch.analysis.public.fitted import Fit
-    from pyxl_garch.analysis.public.portfolio import portfolio
+    from pyxl_garch.api.backtesting import backtest
+    from pyxl_garch.api.fitted import Fit
+    from pyxl_garch.api.fitting import compare, fit, search, simulate
+    from pyxl_garch.api.portfolio import portfolio
     from pyxl_garch.excel.public import build, refresh
     from pyxl_garch.series.api import read_series, returns
 
@@ -37,12 +37,12 @@ __all__ = [
 
 # Imported on first use: the button and `--help` must start, and report a broken installation, without numba.
 _HOMES = {
-    **dict.fromkeys(("compare", "fit", "search", "simulate"), "analysis.public.api"),
+    **dict.fromkeys(("compare", "fit", "search", "simulate"), "api.fitting"),
     **dict.fromkeys(("read_series", "returns"), "series.api"),
-    "backtest": "analysis.public.backtesting",
-    "portfolio": "analysis.public.portfolio",
+    "backtest": "api.backtesting",
+    "portfolio": "api.portfolio",
     **dict.fromkeys(("build", "refresh"), "excel.public"),
-    "Fit": "analysis.public.fitted",
+    "Fit": "api.fitted",
 }
 
 if not TYPE_CHECKING:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from pyxl_garch.pipeline.portfolio.position_columns import DURATION, HEADINGS, POSITION, QUANTITY, QUOTE
-from pyxl_garch.pipeline.portfolio.positions import FOREIGN_PER_HOME, HOME_PER_FOREIGN
+from pyxl_garch.run.positions.columns import DURATION, HEADINGS, POSITION, QUANTITY, QUOTE
+from pyxl_garch.run.positions.table import FOREIGN_PER_HOME, HOME_PER_FOREIGN
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import PORTFOLIO, POSITIONS, SCENARIOS
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute

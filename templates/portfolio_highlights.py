@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from pyxl_garch.pipeline.portfolio.portfolio_results import LARGE_BOOK, SMALL_BOOK
+from pyxl_garch.run.portfolio.portfolio_results import LARGE_BOOK, SMALL_BOOK
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.layout import INDENT, Panel

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.worksheet import Worksheet
 
-from pyxl_garch.pipeline.declaration import Setting
-from pyxl_garch.pipeline.setting_types import Choice, Day, Kind, Number, Share, Whole, YesNo
-from pyxl_garch.pipeline.settings import SETTINGS
+from pyxl_garch.run.declaration import Setting
+from pyxl_garch.run.setting_types import Choice, Day, Kind, Number, Share, Whole, YesNo
+from pyxl_garch.run.settings import SETTINGS
 from pyxl_garch.sheets.grid.cells import Value
 from pyxl_garch.sheets.inputs.settings import LIMIT_HEADINGS, LIMIT_ROWS, WIDTH, cells_of
 from templates.looks import AMBER, INPUT, LEFT, LOOKS, RULE, Formats, Look

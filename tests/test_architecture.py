@@ -16,11 +16,13 @@ import pyxl_garch
 PACKAGE = Path(pyxl_garch.__file__).parent
 LAYERS = (
     "errors",
+    "messages",
     "invocation",
     "series",
     "models",
-    "analysis",
-    "pipeline",
+    "risk",
+    "run",
+    "api",
     "sheets",
     "excel",
     "cli",
@@ -28,7 +30,7 @@ LAYERS = (
 )
 WORKBOOK_LIBRARIES = {"xlwings", "openpyxl", "xlsxwriter", "lxml"}
 BARRED = {
-    **dict.fromkeys(("models", "analysis", "pipeline", "sheets"), WORKBOOK_LIBRARIES | {"yfinance", "click"}),
+    **dict.fromkeys(("models", "risk", "run", "api", "sheets"), WORKBOOK_LIBRARIES | {"yfinance", "click"}),
     "excel": {"xlsxwriter"},
 }
 TEST_ONLY = {"templates", "tests", "benchmarks", "arch", "scivol", "multiarch", "multigarch", "statsmodels"}

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from pyxl_garch.excel.base.resources import sample_path
-from pyxl_garch.pipeline.settings import SETTINGS
+from pyxl_garch.run.settings import SETTINGS
 from tests.support.command import run
 from tests.support.workbooks import simulated_prices, weekdays
 from tests.support.yahoo import replayed_yahoo

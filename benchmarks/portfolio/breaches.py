@@ -11,10 +11,10 @@ import pandas as pd
 import pyxl_garch as pg
 from benchmarks.harness import table
 from benchmarks.portfolio.books import random_books
-from pyxl_garch.analysis.portfolio.dcc_recursion import Recursion, unit_diagonal
-from pyxl_garch.analysis.portfolio.model import PortfolioSpec, fit_portfolio
-from pyxl_garch.analysis.risk.coverage import independence, kupiec
+from pyxl_garch.models.correlation.dcc_recursion import Recursion, unit_diagonal
+from pyxl_garch.models.correlation.joint import PortfolioSpec, fit_portfolio
 from pyxl_garch.models.spec import make_spec
+from pyxl_garch.risk.coverage import independence, kupiec
 
 BOOKS, WINDOW, REFIT_EVERY, LEVEL = 30, 1000, 50, 0.99
 CASES = {  # the options of the portfolio, and the method

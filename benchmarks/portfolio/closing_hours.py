@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from benchmarks.harness import reference_data, table
-from pyxl_garch.analysis.common import Floats
-from pyxl_garch.pipeline.portfolio.alignment import align
-from pyxl_garch.pipeline.portfolio.closing_hours import closing_hours_warning, leads
+from pyxl_garch.models.common import Floats
+from pyxl_garch.run.portfolio.alignment import align
+from pyxl_garch.run.portfolio.closing_hours import closing_hours_warning, leads
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.files import load_grid
 from pyxl_garch.series.table import parse_table

@@ -8,9 +8,9 @@ import pandas as pd
 
 from benchmarks.harness import table
 from benchmarks.portfolio.books import currencies, log_returns, simulated
-from pyxl_garch.analysis.portfolio.dcc import estimate_dcc
-from pyxl_garch.analysis.portfolio.dcc_recursion import Recursion, unit_diagonal
-from pyxl_garch.analysis.portfolio.model import PortfolioSpec, fit_portfolio
+from pyxl_garch.models.correlation.dcc import estimate_dcc
+from pyxl_garch.models.correlation.dcc_recursion import Recursion, unit_diagonal
+from pyxl_garch.models.correlation.joint import PortfolioSpec, fit_portfolio
 from pyxl_garch.models.spec import make_spec
 
 ROWS, A, B, SAMPLES = 2000, 0.03, 0.95, 8

@@ -12,7 +12,7 @@ import click
 from pyxl_garch.cli.console import harmless, tell_findings
 from pyxl_garch.cli.flags import SectionedCommand, check_one_source, data_argument, setting_flags, sheet_flag
 from pyxl_garch.cli.progress import progress_line
-from pyxl_garch.pipeline.settings import SETTINGS, Settings
+from pyxl_garch.run.settings import SETTINGS, Settings
 
 if TYPE_CHECKING:
     from pyxl_garch.series.base.grid import Dates, Floats

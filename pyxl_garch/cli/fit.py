@@ -17,11 +17,11 @@ from pyxl_garch.cli.flags import (
     sheet_flag,
 )
 from pyxl_garch.cli.progress import progress_line
-from pyxl_garch.pipeline.progress import Say
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.progress import Say
+from pyxl_garch.run.settings import Settings
 
 if TYPE_CHECKING:
-    from pyxl_garch.pipeline.results import Results
+    from pyxl_garch.run.results import Results
 
 
 @click.command("fit", cls=SectionedCommand)
@@ -62,6 +62,6 @@ def _analysed(
 
     given = read_input(data, sheet, settings, say)
     # After the reading, so that a fault in the data is told without the wait for the engine.
-    from pyxl_garch.pipeline.run import analyse, chosen_series
+    from pyxl_garch.run.analysis import analyse, chosen_series
 
     return analyse(given.annotated(chosen_series(given.table, settings)), settings, say, given.table)

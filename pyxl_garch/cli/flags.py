@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import click
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.pipeline.declaration import Setting
-from pyxl_garch.pipeline.setting_types import Choice, Day, Several, Text, YesNo, to_number
-from pyxl_garch.pipeline.settings import EVERY_PARAMETER, PRESETS, SETTINGS
+from pyxl_garch.run.declaration import Setting
+from pyxl_garch.run.setting_types import Choice, Day, Several, Text, YesNo, to_number
+from pyxl_garch.run.settings import EVERY_PARAMETER, PRESETS, SETTINGS
 
 Handler: TypeAlias = Callable[..., Any]
 

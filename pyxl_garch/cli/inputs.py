@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from pyxl_garch.pipeline.progress import Say
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.progress import Say
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.files import load_grid

@@ -3,19 +3,19 @@
 import numpy as np
 
 from pyxl_garch import __version__
-from pyxl_garch.analysis.selection.compare import Contender
-from pyxl_garch.analysis.selection.search import Search
 from pyxl_garch.models.result import Estimate
+from pyxl_garch.models.selection.compare import Contender
+from pyxl_garch.models.selection.search import Search
 from pyxl_garch.models.spec import Spec
-from pyxl_garch.pipeline.headline import (
+from pyxl_garch.run.headline import (
     Document,
     backtest_document,
     check_document,
     headline_document,
     picked,
 )
-from pyxl_garch.pipeline.portfolio.document import portfolio_document
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.portfolio.document import portfolio_document
+from pyxl_garch.run.results import Results
 
 _LOSS = "method level var es var_money es_money"
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyxl_garch.errors import DownloadError, InputError
-from pyxl_garch.pipeline.portfolio.held_series import failed_download, held_series, tickers_of
-from pyxl_garch.pipeline.portfolio.portfolio_run import add_portfolio
-from pyxl_garch.pipeline.portfolio.positions import Positions, load_positions
-from pyxl_garch.pipeline.progress import Say
-from pyxl_garch.pipeline.results import Results
-from pyxl_garch.pipeline.run import analyse
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.analysis import analyse
+from pyxl_garch.run.portfolio.portfolio_run import add_portfolio
+from pyxl_garch.run.positions.held_series import failed_download, held_series, tickers_of
+from pyxl_garch.run.positions.table import Positions, load_positions
+from pyxl_garch.run.progress import Say
+from pyxl_garch.run.results import Results
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.files import load_grid

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from pyxl_garch.analysis.common import percent
-from pyxl_garch.analysis.risk.measures import METHODS
 from pyxl_garch.cli.text_layout import paragraphs, table
-from pyxl_garch.pipeline.portfolio.document import date_of
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.models.common import percent
+from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.run.portfolio.document import date_of
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 
 
 def portfolio_lines(portfolio: PortfolioResults) -> Iterator[str]:

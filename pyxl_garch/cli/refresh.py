@@ -15,7 +15,7 @@ from pyxl_garch.excel.run.batch import Outcome, Request, refresh_file, refresh_f
 from pyxl_garch.excel.run.targets import Job, plan
 
 if TYPE_CHECKING:
-    from pyxl_garch.pipeline.results import Results
+    from pyxl_garch.run.results import Results
 
 ALL_FAILED, SOME_FAILED = 1, 3
 
@@ -132,8 +132,8 @@ def _report(outcome: Outcome, as_json: bool) -> None:
 def _figures(results: "Results") -> dict[str, Any]:
     # Imported here, so that a parent that only hands out work never loads the kernels.
     from pyxl_garch.excel.run.alarms import data_date, headline_var
-    from pyxl_garch.pipeline.headline import headline_document
-    from pyxl_garch.pipeline.portfolio.document import portfolio_document
+    from pyxl_garch.run.headline import headline_document
+    from pyxl_garch.run.portfolio.document import portfolio_document
 
     day, limit, var = data_date(results), results.settings.var_limit, headline_var(results)
     is_over = None if limit is None or var is None else var > limit

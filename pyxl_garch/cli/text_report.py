@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from pyxl_garch.analysis.common import Check, percent
-from pyxl_garch.analysis.risk.measures import METHODS
-from pyxl_garch.analysis.selection.compare import Contender
-from pyxl_garch.analysis.selection.search import Search
 from pyxl_garch.cli.portfolio_report import portfolio_lines
 from pyxl_garch.cli.text_layout import figure, paragraphs, sections, table
-from pyxl_garch.pipeline.fitting import bounds_flag, fit_flag
-from pyxl_garch.pipeline.narrative import backtest_method, method_notes, traffic_light
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.models.common import Check, percent
+from pyxl_garch.models.selection.compare import Contender
+from pyxl_garch.models.selection.search import Search
+from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.run.fitting import bounds_flag, fit_flag
+from pyxl_garch.run.narrative import backtest_method, method_notes, traffic_light
+from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.phrases import counted, when
 
 _STEPS = (1, 2, 3, 5, 10, 20, 60, 125, 250, 500)

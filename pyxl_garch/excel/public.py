@@ -14,9 +14,9 @@ from pyxl_garch.excel.python_inputs import Table, changes_from, positions_grid, 
 from pyxl_garch.excel.run import jobs
 from pyxl_garch.excel.run.alarms import data_date
 from pyxl_garch.excel.run.batch import check_replaceable
-from pyxl_garch.pipeline.headline import headline_document
-from pyxl_garch.pipeline.portfolio.document import portfolio_document
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.headline import headline_document
+from pyxl_garch.run.portfolio.document import portfolio_document
+from pyxl_garch.run.results import Results
 
 if TYPE_CHECKING:
     import openpyxl

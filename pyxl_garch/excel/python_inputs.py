@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.pipeline.declaration import Setting, parse_value
-from pyxl_garch.pipeline.setting_types import Choice, Number
-from pyxl_garch.pipeline.settings import PRESETS, SETTINGS
+from pyxl_garch.run.declaration import Setting, parse_value
+from pyxl_garch.run.setting_types import Choice, Number
+from pyxl_garch.run.settings import PRESETS, SETTINGS
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.files import load_grid
 

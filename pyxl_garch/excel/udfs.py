@@ -13,9 +13,6 @@ import numpy as np
 import xlwings as xw
 from xlwings.conversion import CleanDataFromReadStage, ValueAccessor
 
-from pyxl_garch.analysis.forecasting.forecast import next_period
-from pyxl_garch.analysis.forecasting.simulation import path_batches
-from pyxl_garch.analysis.risk.measures import METHODS, SCALED
 from pyxl_garch.errors import GarchError, InputError
 from pyxl_garch.excel.base.exit_hook import remove_exit_hook
 from pyxl_garch.excel.functions import outputs
@@ -23,10 +20,13 @@ from pyxl_garch.excel.functions.fits import converged, fitted, prepared
 from pyxl_garch.excel.functions.keywords import as_settings, parameter_values, single, stated
 from pyxl_garch.excel.functions.ranges import MESSAGE_MARK, as_grid, read_line, shown, without_unused_rows
 from pyxl_garch.excel.live.com import stored_values
-from pyxl_garch.pipeline.fitting import spec_of
-from pyxl_garch.pipeline.overview import risk_of
-from pyxl_garch.pipeline.setting_types import Choice, Whole
-from pyxl_garch.pipeline.settings import SETTINGS
+from pyxl_garch.models.forecasting.forecast import next_period
+from pyxl_garch.models.forecasting.simulation import path_batches
+from pyxl_garch.risk.measures import METHODS, SCALED
+from pyxl_garch.run.fitting import spec_of
+from pyxl_garch.run.overview import risk_of
+from pyxl_garch.run.setting_types import Choice, Whole
+from pyxl_garch.run.settings import SETTINGS
 from pyxl_garch.series.cleaning.returns import returns_warnings, to_returns
 
 remove_exit_hook()

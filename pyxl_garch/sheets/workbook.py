@@ -1,6 +1,6 @@
 """The results of a run as one update of all the generated sheets."""
 
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import (
     BACKTEST,
     COMPARE,

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pyxl_garch as pg
-from pyxl_garch.pipeline import fitting
+from pyxl_garch.run import fitting
 from tests.support.command import run
 from tests.support.workbooks import simulated_prices, weekdays
 from tests.support.yahoo import replayed_yahoo

@@ -9,7 +9,7 @@ import pytest
 import pyxl_garch
 from pyxl_garch.cli import inputs
 from pyxl_garch.cli.main import main
-from pyxl_garch.pipeline.settings import SETTINGS
+from pyxl_garch.run.settings import SETTINGS
 from tests.support.command import run
 
 COMMAND = [sys.executable, "-m", "pyxl_garch"]

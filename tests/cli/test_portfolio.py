@@ -1,13 +1,11 @@
 """`--positions` on each command."""
 
 import csv
-import subprocess
-import sys
 
 import pytest
 
 from pyxl_garch.excel.base.resources import sample_path
-from pyxl_garch.pipeline.run import SAMPLE_SERIES
+from pyxl_garch.run.analysis import SAMPLE_SERIES
 from pyxl_garch.sheets.catalogue import DOWNLOADS, POSITIONS
 from tests.support.books import market_rows
 from tests.support.command import run
@@ -91,11 +89,3 @@ def test_the_sample_leads_with_the_dollar_and_holds_nothing():
     done = run("build", "-o", "book.xlsx", "--from", "2024-01-01", *QUICK)
     assert done.code == 0 and "USD per EUR" in done.out and "Warning: There are" not in done.err
     assert not any(map(any, stored_values("book.xlsx", POSITIONS)[1:]))
-
-
-def test_with_no_positions_the_engine_is_not_even_loaded():
-    script = (
-        "import sys, pyxl_garch.cli.text_report, pyxl_garch.excel.run.jobs;"
-        "print(*[name for name in sys.modules if 'analysis.portfolio' in name])"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []

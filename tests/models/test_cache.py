@@ -25,7 +25,7 @@ EVERY_MODEL = """
 import json
 import pyxl_garch as pg
 from pyxl_garch.models.runtime import cache
-from pyxl_garch.pipeline.settings import MODELS
+from pyxl_garch.run.settings import MODELS
 y = pg.simulate({"mu": 0, "omega": 0.1, "alpha1": 0.1, "beta1": 0.8}, 1000).y.ravel()
 logliks = {model: pg.fit(y, model, dist="t").loglik for model in MODELS}
 print(json.dumps(logliks | {"reason": cache.fallback_reason()}))

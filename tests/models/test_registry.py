@@ -5,8 +5,8 @@ from dataclasses import MISSING, astuple, fields, replace
 import numpy as np
 import pytest
 
-from pyxl_garch.analysis.forecasting.dynamics import Dynamics
-from pyxl_garch.analysis.forecasting.forecast import forecast
+from pyxl_garch.models.forecasting.dynamics import Dynamics
+from pyxl_garch.models.forecasting.forecast import forecast
 from pyxl_garch.models.optimisation.starting_values import typical
 from pyxl_garch.models.simulation import filter_ahead, simulate_ahead
 from pyxl_garch.models.spec import make_spec

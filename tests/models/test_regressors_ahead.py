@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pyxl_garch as pg
-from pyxl_garch.analysis.forecasting.forecast import forecast
+from pyxl_garch.models.forecasting.forecast import forecast
 from pyxl_garch.models.regressors import Regressor, Regressors
 from pyxl_garch.models.simulation import filter_ahead, simulate_ahead
 from pyxl_garch.models.spec import make_spec

@@ -8,7 +8,7 @@ import pytest
 
 from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.run.jobs import build
-from pyxl_garch.pipeline.settings import PRESETS
+from pyxl_garch.run.settings import PRESETS
 from pyxl_garch.series.files import load_grid
 from pyxl_garch.sheets.grid.cells import Formula
 from tests.models.fits import evaluated

@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from pyxl_garch.analysis.risk.measures import METHODS
+from pyxl_garch.risk.measures import METHODS
 from tests.support.workbooks import assert_live, beside, built, price_rows, refreshed, simulated_prices
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1.xlsm"

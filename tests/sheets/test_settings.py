@@ -6,7 +6,7 @@ import pytest
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.base.resources import template_bytes
 from pyxl_garch.excel.headless.book import FileBook
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.sheets.inputs.settings import SettingsSheet
 from tests.support.workbooks import address_of
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pyxl_garch.pipeline.portfolio.held_series import held_series
-from pyxl_garch.pipeline.portfolio.measuring import analyse_portfolio
-from pyxl_garch.pipeline.portfolio.positions import read_positions
-from pyxl_garch.pipeline.portfolio.valuation import value_positions
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.portfolio.measuring import analyse_portfolio
+from pyxl_garch.run.portfolio.valuation import value_positions
+from pyxl_garch.run.positions.held_series import held_series
+from pyxl_garch.run.positions.table import read_positions
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.table import parse_table
 from tests.support.workbooks import QUICK, price_rows, simulated_prices

@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.run.jobs import build, regenerate
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.sheets.catalogue import CHART_DATA, GENERATED, MODEL, RECORD

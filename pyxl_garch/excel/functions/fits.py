@@ -6,16 +6,16 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pyxl_garch.analysis.common import disqualification, no_progress
-from pyxl_garch.analysis.selection.search import Search
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.functions.keywords import as_settings
 from pyxl_garch.excel.functions.ranges import Line, read_beside, read_line
+from pyxl_garch.models.common import disqualification, no_progress
 from pyxl_garch.models.regressors import EQUATIONS, Regressor, Regressors
 from pyxl_garch.models.result import Estimate
-from pyxl_garch.pipeline.fitting import fit, spec_of
-from pyxl_garch.pipeline.sample import Sample, prepare
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.models.selection.search import Search
+from pyxl_garch.run.fitting import fit, spec_of
+from pyxl_garch.run.sample import Sample, prepare
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.cleaning.returns import returns_warnings
 
 MOST_FITS = 256

@@ -7,9 +7,9 @@ from typing import Any
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.functions.ranges import as_grid, cells_of, is_error
-from pyxl_garch.pipeline.declaration import Setting, parse_value
-from pyxl_garch.pipeline.setting_types import Choice, Kind, Number, Several, is_blank
-from pyxl_garch.pipeline.settings import PRESETS, SETTINGS, Settings
+from pyxl_garch.run.declaration import Setting, parse_value
+from pyxl_garch.run.setting_types import Choice, Kind, Number, Several, is_blank
+from pyxl_garch.run.settings import PRESETS, SETTINGS, Settings
 from pyxl_garch.series.base.phrases import quoted
 
 # The others are about reading Data and about sheets that no function fills.

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pyxl_garch.analysis.common import disqualification
-from pyxl_garch.analysis.diagnostics.residuals import diagnose
-from pyxl_garch.analysis.diagnostics.verdict import verdict
-from pyxl_garch.analysis.selection.candidates import CRITERIA
 from pyxl_garch.excel.functions.fits import Fitted
 from pyxl_garch.excel.functions.ranges import shown
 from pyxl_garch.excel.live.dialects import Rows
-from pyxl_garch.pipeline.overview import forecast_of
+from pyxl_garch.models.common import disqualification
+from pyxl_garch.models.diagnostics.residuals import diagnose
+from pyxl_garch.models.selection.candidates import CRITERIA
+from pyxl_garch.run.overview import forecast_of
+from pyxl_garch.run.verdict.grading import verdict
 
 # Longer text in an array makes the whole result of a VBA function #VALUE!.
 _LONGEST_TEXT = 255

@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from pyxl_garch.analysis.public.fitted_portfolio import Portfolio
-from pyxl_garch.analysis.public.portfolio import portfolio
+from pyxl_garch.api.fitted_portfolio import Portfolio
+from pyxl_garch.api.portfolio import portfolio
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.functions.fits import sample_of
 from pyxl_garch.excel.functions.keywords import as_settings, parsed
 from pyxl_garch.excel.functions.ranges import as_grid, cells_of, read_line
-from pyxl_garch.pipeline.fitting import spec_of
-from pyxl_garch.pipeline.setting_types import Number, Text, is_blank
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.fitting import spec_of
+from pyxl_garch.run.setting_types import Number, Text, is_blank
+from pyxl_garch.run.settings import Settings
 
 _SHARED_OPTIONS = ("ar", "ma", "constant", "dist", "startup", "variance_targeting", "fixed", "bounds")
 

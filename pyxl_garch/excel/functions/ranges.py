@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from pyxl_garch.analysis.common import Floats
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.live.dialects import Rows
-from pyxl_garch.pipeline.setting_types import is_blank, to_number
+from pyxl_garch.models.common import Floats
+from pyxl_garch.run.setting_types import is_blank, to_number
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.phrases import quoted
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.phrases import counted, quoted
 from pyxl_garch.series.table import Table

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pyxl_garch.analysis.diagnostics.verdict import verdict_on_record
 from pyxl_garch.excel.run import alarms
 from pyxl_garch.excel.run.prices import on_data_sheet
 from pyxl_garch.excel.run.reading import SETTINGS_COLUMNS, Given
-from pyxl_garch.pipeline.portfolio.held_series import held_series
-from pyxl_garch.pipeline.portfolio.portfolio_run import add_portfolio
-from pyxl_garch.pipeline.progress import Say
-from pyxl_garch.pipeline.regressors import columns_used
-from pyxl_garch.pipeline.results import Results
-from pyxl_garch.pipeline.run import analyse_table
+from pyxl_garch.run.analysis import analyse_table
+from pyxl_garch.run.portfolio.portfolio_run import add_portfolio
+from pyxl_garch.run.positions.held_series import held_series
+from pyxl_garch.run.progress import Say
+from pyxl_garch.run.regressors import columns_used
+from pyxl_garch.run.results import Results
+from pyxl_garch.run.verdict.grading import verdict_on_record
 from pyxl_garch.series.base.phrases import COLUMN, listed, quoted
 from pyxl_garch.series.readers.yahoo import split_tickers
 from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS, POSITIONS, SETTINGS

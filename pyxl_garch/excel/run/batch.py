@@ -17,7 +17,7 @@ from pyxl_garch.excel.headless.saving import identity
 from pyxl_garch.excel.run.targets import Job
 
 if TYPE_CHECKING:
-    from pyxl_garch.pipeline.results import Results
+    from pyxl_garch.run.results import Results
 
 Status = Literal["refreshed", "skipped", "failed"]
 Cause = Literal["workbook", "input", "download", "internal"]

@@ -14,8 +14,8 @@ from pyxl_garch.excel.rescue.typed_cells import rescue
 from pyxl_garch.excel.run.analysing import analysed
 from pyxl_garch.excel.run.reading import Arguments, joined, read_inputs
 from pyxl_garch.excel.run.recording import recorded
-from pyxl_garch.pipeline.progress import Say, silent
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.progress import Say, silent
+from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.files import load_grid
 from pyxl_garch.sheets import status

@@ -11,7 +11,7 @@ import numpy as np
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.base.notation import moment
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import spread
 from pyxl_garch.series.base.phrases import COLUMN, quoted, when

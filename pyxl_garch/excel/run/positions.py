@@ -7,8 +7,8 @@ from pyxl_garch.excel.calculation.calculator import Sheet
 from pyxl_garch.excel.calculation.input_sheets import InputSheets
 from pyxl_garch.excel.data_sheet.removed import Findings
 from pyxl_garch.excel.rescue.listing import cell_names, rescued_cells
-from pyxl_garch.pipeline.portfolio.position_columns import HEADINGS
-from pyxl_garch.pipeline.portfolio.positions import Positions, load_positions, read_positions
+from pyxl_garch.run.positions.columns import HEADINGS
+from pyxl_garch.run.positions.table import Positions, load_positions, read_positions
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.sheets.catalogue import POSITIONS, RESCUED, sheets_of
 from pyxl_garch.sheets.grid.cells import Block, Cell, Formula, Update, whole_sheet

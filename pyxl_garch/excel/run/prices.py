@@ -17,9 +17,9 @@ from pyxl_garch.excel.data_sheet.pasted_overlap import pasted_overlap
 from pyxl_garch.excel.data_sheet.removed import Findings
 from pyxl_garch.excel.data_sheet.replacing import replaced
 from pyxl_garch.excel.run.last_run import LastRun
-from pyxl_garch.pipeline.progress import Say
-from pyxl_garch.pipeline.regressors import columns_used
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.progress import Say
+from pyxl_garch.run.regressors import columns_used
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.limits import check_workbook_rows

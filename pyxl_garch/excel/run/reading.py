@@ -15,11 +15,11 @@ from pyxl_garch.excel.run.last_run import LastRun
 from pyxl_garch.excel.run.positions import from_file, on_sheet
 from pyxl_garch.excel.run.prices import Prices, downloaded, imported, pasted
 from pyxl_garch.excel.upgrade.preparing import prepare
-from pyxl_garch.pipeline.fitting import spec_of
-from pyxl_garch.pipeline.portfolio.held_series import failed_download, tickers_of
-from pyxl_garch.pipeline.portfolio.positions import Positions
-from pyxl_garch.pipeline.progress import Say
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.fitting import spec_of
+from pyxl_garch.run.positions.held_series import failed_download, tickers_of
+from pyxl_garch.run.positions.table import Positions
+from pyxl_garch.run.progress import Say
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.readers.yahoo import split_tickers
 from pyxl_garch.sheets.catalogue import DATA, POSITIONS, SETTINGS

@@ -8,8 +8,8 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.excel.rescue.listing import RescuedRow
 from pyxl_garch.excel.run.alarms import data_date
 from pyxl_garch.excel.run.reading import Given
-from pyxl_garch.pipeline.results import Results
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.results import Results
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.table import Table
 from pyxl_garch.sheets.catalogue import HISTORY, RESCUED, sheets_of

@@ -10,7 +10,7 @@ from pyxl_garch.excel.upgrade.rules import cells_of_rule, set_validation, valida
 from pyxl_garch.excel.upgrade.style_map import StyleMap
 from pyxl_garch.excel.upgrade.template import Place, Template
 from pyxl_garch.excel.upgrade.worksheet import Worksheet
-from pyxl_garch.pipeline.settings import SETTINGS as DECLARED
+from pyxl_garch.run.settings import SETTINGS as DECLARED
 from pyxl_garch.sheets.catalogue import SETTINGS
 from pyxl_garch.sheets.grid.cells import Area, Cell
 from pyxl_garch.sheets.inputs.settings import LIMIT_HEADINGS, LIMIT_ROWS, SettingsSheet, cells_of

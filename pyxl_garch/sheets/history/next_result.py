@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from pyxl_garch.analysis.risk.exposure import make_exposure
-from pyxl_garch.pipeline.portfolio.past_holdings import profit_after
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.risk.exposure import make_exposure
+from pyxl_garch.run.portfolio.past_holdings import profit_after
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.cleaning.returns import to_returns
 from pyxl_garch.sheets.history.published import DAMAGED, Entry

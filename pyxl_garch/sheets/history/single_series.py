@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.pipeline.fitting import fit
-from pyxl_garch.pipeline.overview import risk_of
-from pyxl_garch.pipeline.regressors import with_regressors
-from pyxl_garch.pipeline.results import Results
-from pyxl_garch.pipeline.sample import prepare
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.fitting import fit
+from pyxl_garch.run.overview import risk_of
+from pyxl_garch.run.regressors import with_regressors
+from pyxl_garch.run.results import Results
+from pyxl_garch.run.sample import prepare
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.table import Table
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.grid.columns import number

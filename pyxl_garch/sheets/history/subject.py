@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Protocol
 
-from pyxl_garch.analysis.common import percent
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.models.common import percent
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.sheets.history.change import Change
 from pyxl_garch.sheets.history.published import Entry
 

@@ -4,8 +4,8 @@ import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.grid.columns import number
 from pyxl_garch.sheets.history.change import Change

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pyxl_garch.pipeline.settings import Settings
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.sheets.grid.cells import Value
 
 LABELS = ("Asked for", "Source", "Fetched (UTC)", "Not found")

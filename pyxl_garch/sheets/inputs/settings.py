@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.pipeline.declaration import Setting, parse_value
-from pyxl_garch.pipeline.setting_types import Number, is_blank
-from pyxl_garch.pipeline.settings import EVERY_PARAMETER, Settings
-from pyxl_garch.pipeline.settings import SETTINGS as DECLARED
+from pyxl_garch.run.declaration import Setting, parse_value
+from pyxl_garch.run.setting_types import Number, is_blank
+from pyxl_garch.run.settings import EVERY_PARAMETER, Settings
+from pyxl_garch.run.settings import SETTINGS as DECLARED
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import FORMAT_VERSION, SETTINGS
 from pyxl_garch.sheets.grid.cells import Block, Value

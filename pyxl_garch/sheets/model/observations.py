@@ -4,9 +4,9 @@ from itertools import count
 
 import numpy as np
 
-from pyxl_garch.analysis.common import Floats
+from pyxl_garch.models.common import Floats
 from pyxl_garch.models.result import Estimate
-from pyxl_garch.pipeline.sample import Sample
+from pyxl_garch.run.sample import Sample
 from pyxl_garch.sheets.catalogue import MODEL
 from pyxl_garch.sheets.grid.columns import SheetColumn
 from pyxl_garch.sheets.grid.expr import Expr, worksheet_function

@@ -1,6 +1,6 @@
 """Model as a whole, and the cells on it that the other sheets point at."""
 
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.formulas.distribution import distribution_formulas
 from pyxl_garch.sheets.formulas.variance import sheet_terms
 from pyxl_garch.sheets.grid import expr as x

@@ -7,15 +7,15 @@ inserted, deleted or moved. The copy that they are held against then shows the c
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from pyxl_garch.pipeline.portfolio.position_columns import POSITION, SERIES
-from pyxl_garch.pipeline.portfolio.positions import Positions
+from pyxl_garch.run.positions.columns import POSITION, SERIES
+from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import POSITIONS
 from pyxl_garch.sheets.grid.cells import LAST_ROW, Cell, Formula
 from pyxl_garch.sheets.portfolio.pages import COPIED, ROWS
 
 if TYPE_CHECKING:
-    from pyxl_garch.pipeline.portfolio.valuation import ValuedRow
+    from pyxl_garch.run.portfolio.valuation import ValuedRow
 
 _RETYPED, _HOLDING, _AT_THE_RUN, _NOW, _UNIT, _VALUE = (
     letters(ROWS.left + len(COPIED) + offset) for offset in range(1, 7)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pyxl_garch.analysis.common import Floats, percent
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.models.common import Floats, percent
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.sheets.grid.cells import Block, Cell, Formula
 from pyxl_garch.sheets.portfolio.pages import BACKTEST_CHART, BARS, CORRELATION_CHART, PARTS_CHART, POINTS
 from pyxl_garch.sheets.results.thinning import Items, buckets, labels, peaks

@@ -1,8 +1,8 @@
 """The figures of Portfolio. The one-period ones follow the amounts on Positions, and no other change."""
 
-from pyxl_garch.analysis.common import percent
-from pyxl_garch.analysis.risk.measures import METHODS
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.models.common import percent
+from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block, Formula, absolute

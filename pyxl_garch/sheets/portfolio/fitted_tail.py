@@ -6,7 +6,7 @@ the best shape is a mean of logarithms, and ln θ is found by bisection on the s
 
 import numpy as np
 
-from pyxl_garch.analysis.risk.tails import FLOOR_RANK, SHAPES, exclusive_tail
+from pyxl_garch.risk.tails import FLOOR_RANK, SHAPES, exclusive_tail
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.columns import SheetColumn
 from pyxl_garch.sheets.grid.expr import Expr

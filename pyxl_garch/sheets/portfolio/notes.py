@@ -1,6 +1,6 @@
 """The notes at the foot of Portfolio."""
 
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.sheets.grid.layout import INDENT, wrapped
 from pyxl_garch.sheets.portfolio.pages import NOTES_TITLE
 

@@ -1,7 +1,7 @@
 """What the rest of the workbook needs of Portfolio and Scenarios."""
 
-from pyxl_garch.pipeline.portfolio.portfolio_results import SPELL_PERIODS, PortfolioResults
-from pyxl_garch.pipeline.portfolio.positions import Positions
+from pyxl_garch.run.portfolio.portfolio_results import SPELL_PERIODS, PortfolioResults
+from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE, Expr
 from pyxl_garch.sheets.portfolio import pages

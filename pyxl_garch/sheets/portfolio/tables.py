@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pyxl_garch.analysis.common import Check, Floats
-from pyxl_garch.analysis.portfolio.replay import Spell
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.models.common import Check, Floats
+from pyxl_garch.risk.portfolio.replay import Spell
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.series.base.phrases import when
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.grid import expr as x

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyxl_garch.analysis.common import Floats, tail_probability
-from pyxl_garch.analysis.portfolio.measures import portfolio_risk
-from pyxl_garch.analysis.portfolio.outcomes import Elliptical, Scenarios
-from pyxl_garch.analysis.risk.tails import TIE_DIGITS
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.models.common import Floats, tail_probability
+from pyxl_garch.risk.portfolio.measures import portfolio_risk
+from pyxl_garch.risk.portfolio.outcomes import Elliptical, Scenarios
+from pyxl_garch.risk.tails import TIE_DIGITS
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import SCENARIOS
 from pyxl_garch.sheets.grid import expr as x

@@ -4,12 +4,12 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pyxl_garch.analysis.common import tail_probability
-from pyxl_garch.analysis.diagnostics.verdict import Verdict
-from pyxl_garch.pipeline.portfolio.judgement import portfolio_verdict
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
-from pyxl_garch.pipeline.results import Results
-from pyxl_garch.pipeline.sample import Sample
+from pyxl_garch.models.common import tail_probability
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.run.results import Results
+from pyxl_garch.run.sample import Sample
+from pyxl_garch.run.verdict.grading import Verdict
+from pyxl_garch.run.verdict.portfolio import portfolio_verdict
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import Expr
 from pyxl_garch.sheets.grid.layout import Content

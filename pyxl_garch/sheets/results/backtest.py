@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from pyxl_garch.analysis.risk.backtest import Backtest
-from pyxl_garch.analysis.risk.measures import METHODS
-from pyxl_garch.pipeline.narrative import backtest_method, traffic_light
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.risk.backtest import Backtest
+from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.run.narrative import backtest_method, traffic_light
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import BACKTEST
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block

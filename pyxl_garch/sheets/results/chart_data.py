@@ -9,11 +9,11 @@ from itertools import accumulate
 
 import numpy as np
 
-from pyxl_garch.analysis.common import Floats, percent, standardised_residuals
-from pyxl_garch.analysis.diagnostics import plots
-from pyxl_garch.analysis.risk.measures import METHODS, SCALED
-from pyxl_garch.analysis.selection.compare import COMPARED
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.models.common import Floats, percent, standardised_residuals
+from pyxl_garch.models.diagnostics import plots
+from pyxl_garch.models.selection.compare import COMPARED
+from pyxl_garch.risk.measures import METHODS, SCALED
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import CHART_DATA
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block, Cell, without_underflow

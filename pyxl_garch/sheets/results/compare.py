@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from pyxl_garch.analysis.selection.candidates import CRITERIA
-from pyxl_garch.analysis.selection.compare import COMPARED
-from pyxl_garch.analysis.selection.search import Search
 from pyxl_garch.models.result import Estimate
-from pyxl_garch.pipeline.fitting import bounds_flag, fit_flag
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.models.selection.candidates import CRITERIA
+from pyxl_garch.models.selection.compare import COMPARED
+from pyxl_garch.models.selection.search import Search
+from pyxl_garch.run.fitting import bounds_flag, fit_flag
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import COMPARE
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE

@@ -1,7 +1,7 @@
 """The Diagnostics sheet: each test with its reading. The charts stand between its two tables."""
 
-from pyxl_garch.analysis.common import Check
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.models.common import Check
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import DIAGNOSTICS
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.layout import Content, Page, Panel, Style, heading_lines

@@ -7,10 +7,10 @@ from itertools import count
 
 import numpy as np
 
-from pyxl_garch.analysis.common import Floats
+from pyxl_garch.models.common import Floats
 from pyxl_garch.models.result import FLOOR_SHARE
 from pyxl_garch.models.variance.equation import Lag, Past, expected
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import FORECAST
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block, Column

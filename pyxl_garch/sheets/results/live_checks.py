@@ -1,6 +1,6 @@
 """Summary's checks and its red line. They are formulas, so they keep watch with no Python."""
 
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets import status
 from pyxl_garch.sheets.catalogue import STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import Block, Formula, absolute

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pyxl_garch.analysis.risk.exposure import RATE_UNITS
-from pyxl_garch.analysis.risk.measures import Loss
-from pyxl_garch.analysis.risk.tails import TIE_DIGITS
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.risk.exposure import RATE_UNITS
+from pyxl_garch.risk.measures import Loss
+from pyxl_garch.risk.tails import TIE_DIGITS
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import RISK
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.expr import Expr

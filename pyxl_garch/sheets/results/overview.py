@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pyxl_garch.analysis.common import percent
-from pyxl_garch.pipeline.overview import OverviewRow
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.models.common import percent
+from pyxl_garch.run.overview import OverviewRow
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import OVERVIEW
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pyxl_garch import __version__
-from pyxl_garch.pipeline.portfolio.positions import Positions
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.run.positions.table import Positions
+from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.epoch import excel_epoch
 from pyxl_garch.sheets.catalogue import RECORD, SETTINGS
 from pyxl_garch.sheets.grid.cells import LAST_ROW, Block, Cell, Formula, Value, absolute

@@ -1,9 +1,9 @@
 """The Risk sheet: VaR and ES by four methods. Over one period they are live formulas."""
 
-from pyxl_garch.analysis.common import percent
-from pyxl_garch.analysis.risk.measures import METHODS, SCALED, Loss
-from pyxl_garch.pipeline.narrative import method_notes
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.models.common import percent
+from pyxl_garch.risk.measures import METHODS, SCALED, Loss
+from pyxl_garch.run.narrative import method_notes
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import FORMAT_VERSION, RISK
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyxl_garch.analysis.common import standardised_residuals
-from pyxl_garch.analysis.risk.measures import Loss
-from pyxl_garch.analysis.risk.tails import FLOOR_RANK, ParetoTail, exclusive_tail, scaled_losses
+from pyxl_garch.models.common import standardised_residuals
 from pyxl_garch.models.result import Estimate
+from pyxl_garch.risk.measures import Loss
+from pyxl_garch.risk.tails import FLOOR_RANK, ParetoTail, exclusive_tail, scaled_losses
 from pyxl_garch.sheets.catalogue import RISK
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block

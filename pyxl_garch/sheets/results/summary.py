@@ -1,10 +1,10 @@
 """The Summary sheet: where everything on it stands, and the figures of the series in detail."""
 
-from pyxl_garch.analysis.common import percent
-from pyxl_garch.analysis.risk.measures import METHODS
-from pyxl_garch.pipeline.narrative import traffic_light
-from pyxl_garch.pipeline.portfolio.portfolio_results import PortfolioResults
-from pyxl_garch.pipeline.results import Results
+from pyxl_garch.models.common import percent
+from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.run.narrative import traffic_light
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.columns import days

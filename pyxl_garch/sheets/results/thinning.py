@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pyxl_garch.analysis.common import Floats
+from pyxl_garch.models.common import Floats
 from pyxl_garch.series.frequency import Dates
 
 Items = NDArray[np.intp]

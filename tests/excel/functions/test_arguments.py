@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pyxl_garch as pg
-from tests.analysis.samples import series
+from tests.support.samples import series
 
 Y = series(400) / 100
 PRICES = 100 * np.exp(np.cumsum(Y))

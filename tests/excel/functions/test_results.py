@@ -12,7 +12,7 @@ import pytest
 import pyxl_garch as pg
 from pyxl_garch.excel.functions import fits
 from pyxl_garch.sheets.function_guide import FUNCTIONS
-from tests.analysis.samples import series, stale
+from tests.support.samples import series, stale
 
 Y = series(1000, shape=7) / 100
 PRICES = 100 * np.exp(np.cumsum(Y))

@@ -12,7 +12,7 @@ from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.upgrade.merge import merge
 from pyxl_garch.excel.upgrade.parts import Parts
 from pyxl_garch.excel.upgrade.template import Template
-from pyxl_garch.pipeline.settings import SETTINGS as DECLARED
+from pyxl_garch.run.settings import SETTINGS as DECLARED
 from pyxl_garch.sheets.catalogue import ALL, SETTINGS
 from pyxl_garch.sheets.inputs.settings import SettingsSheet
 from tests.support.packages import audit, parts_of

@@ -1,1 +1,0 @@
-"""What a fitted model says: forecasts, risk, backtests, diagnostics and comparisons. No I/O."""

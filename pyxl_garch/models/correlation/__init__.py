@@ -1,0 +1,1 @@
+"""The joint model of several series: the margin of each, and their correlations."""

@@ -1,0 +1,188 @@
+"""Tests of a fitted model on its standardised residuals z, each with its reading."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import stdtr
+
+from pyxl_garch.models.common import (
+    Check,
+    Floats,
+    Readings,
+    judged,
+    judged_by_chi_square,
+    not_run,
+    standardised_residuals,
+)
+from pyxl_garch.models.diagnostics import autocorrelation
+from pyxl_garch.models.diagnostics.nyblom import nyblom
+from pyxl_garch.models.result import Estimate
+
+_LJUNG_BOX_LAGS = (10, 20)
+_ARCH_LM_LAGS = (5, 10)
+_PEARSON_GROUPS = (20, 30, 40, 50)
+
+_MEAN = Readings("No pattern is left in the returns.", "Past returns still help to predict the next one.")
+_VARIANCE = Readings(
+    "No volatility clustering is left.", "Some volatility clustering is left that the model does not capture."
+)
+_SHAPE = Readings("The shocks fit the chosen distribution.", "The shocks do not fit the chosen distribution.")
+_SIGN_BIAS = (
+    ("Sign bias", "Falls and rises are followed by the volatility that the model expects.",
+     "The model misjudges volatility after a fall compared with a rise."),
+    ("Negative size bias", "Large and small falls are both handled well.",
+     "The model misjudges how the size of a fall moves volatility."),
+    ("Positive size bias", "Large and small rises are both handled well.",
+     "The model misjudges how the size of a rise moves volatility."),
+    ("Sign bias, joint", "The model misses no difference between falls and rises.",
+     "Falls and rises move volatility differently from what the model allows."),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    checks: tuple[Check, ...]
+    skewness: float | None
+    """Of z; None if z does not vary."""
+    kurtosis: float | None
+    """Of z; 3 for the normal."""
+
+    def find(self, key: str) -> tuple[Check, ...]:
+        """The checks of one kind, in the order of their lags."""
+        return tuple(check for check in self.checks if check.key == key)
+
+
+def diagnose(estimate: Estimate) -> Diagnostics:
+    z = standardised_residuals(estimate)
+    residuals = estimate.residuals[estimate.skip :]
+    skewness, kurtosis = _moments(z)
+    checks = (
+        _clustering(residuals),
+        *_mean_checks(z, estimate.spec.ar + estimate.spec.ma),
+        *_variance_checks(z * z, sum(estimate.spec.lags)),
+        *_sign_bias(z, residuals),
+        _jarque_bera(len(z), skewness, kurtosis, estimate.spec.dist),
+        *_pearson(estimate, np.sort(z)),
+        *nyblom(estimate),
+    )
+    return Diagnostics(checks, *((None, None) if np.isnan(skewness) else (skewness, kurtosis)))
+
+
+def _lags(count: int) -> str:
+    return "1 lag" if count == 1 else f"{count} lags"
+
+
+def _weighted_lags(terms: int) -> tuple[int, int, int]:
+    return 1, max(2, 3 * terms - 1), max(5, 5 * terms - 1)
+
+
+def _clustering(residuals: Floats) -> Check:
+    """The one test that should reject: it asks whether there was anything to model."""
+    lags = _ARCH_LM_LAGS[-1]
+    readings = Readings(
+        "There is little sign of volatility clustering: a constant volatility may do as well.",
+        "Volatility clusters in this series, so there is something to model.",
+    )
+    name = f"ARCH-LM before the model, {_lags(lags)}"
+    check = judged_by_chi_square(
+        "clustering", name, autocorrelation.engle_arch_lm(residuals**2, lags), lags, readings
+    )
+    return check if check.passed is None else replace(check, passed=not check.passed)
+
+
+def _mean_checks(z: Floats, terms: int) -> Iterator[Check]:
+    r = autocorrelation.autocorrelations(z, max(*_LJUNG_BOX_LAGS, *_weighted_lags(terms)))
+    for lags in _LJUNG_BOX_LAGS:
+        statistic = autocorrelation.ljung_box(r[:lags], len(z))
+        yield judged_by_chi_square(
+            "ljung-box", f"Ljung-Box of z, {_lags(lags)}", statistic, lags - terms, _MEAN
+        )
+    for lags in _weighted_lags(terms):
+        result = autocorrelation.weighted_ljung_box(r[:lags], len(z), terms if lags > 1 else 0)
+        yield judged("weighted-ljung-box", f"Weighted Ljung-Box of z, {_lags(lags)}", *result, _MEAN)
+
+
+def _variance_checks(squares: Floats, terms: int) -> Iterator[Check]:
+    count = len(squares)
+    r = autocorrelation.autocorrelations(squares, max(*_LJUNG_BOX_LAGS, *_weighted_lags(terms)))
+    for lags in _LJUNG_BOX_LAGS:
+        name = f"Ljung-Box of z², {_lags(lags)}"
+        yield judged_by_chi_square(
+            "ljung-box-squared", name, autocorrelation.ljung_box(r[:lags], count), lags, _VARIANCE
+        )
+    for lags in _weighted_lags(terms):
+        result = autocorrelation.weighted_ljung_box(r[:lags], count, 0)
+        yield judged(
+            "weighted-ljung-box-squared", f"Weighted Ljung-Box of z², {_lags(lags)}", *result, _VARIANCE
+        )
+    for lags in _ARCH_LM_LAGS:
+        statistic = autocorrelation.engle_arch_lm(squares, lags)
+        yield judged_by_chi_square("arch-lm", f"ARCH-LM of z, {_lags(lags)}", statistic, lags, _VARIANCE)
+    for lags in (terms + 1, terms + 3, terms + 5):
+        result = autocorrelation.weighted_arch_lm(r[:lags], count, terms)
+        yield judged("weighted-arch-lm", f"Weighted ARCH-LM, {_lags(lags)}", *result, _VARIANCE)
+
+
+def _sign_bias(z: Floats, residuals: Floats) -> Iterator[Check]:
+    """Engle and Ng's regression of z² on the sign and the size of the residual before it."""
+    before = residuals[:-1] / (np.abs(residuals).max() or 1.0)
+    fell = before < 0
+    design = np.array([np.ones(len(before)), fell, fell * before, ~fell * before])
+    products, squares = design @ design.T, z[1:] ** 2
+    keys = ["sign-bias"] * 3 + ["sign-bias-joint"]
+    if (
+        len(squares) < 10
+        or np.linalg.matrix_rank(products, hermitian=True) < 4
+        or not autocorrelation.varies(squares)
+    ):
+        for key, (name, _, _) in zip(keys, _SIGN_BIAS, strict=True):
+            yield not_run(key, name, "it needs falls and rises of differing sizes")
+        return
+    inverse = np.linalg.inv(products)
+    coefficients = inverse @ (design @ squares)
+    errors, degrees = squares - coefficients @ design, len(squares) - 4
+    slopes, covariance = coefficients[1:], inverse[1:, 1:] * max(errors @ errors / degrees, 1e-300)
+    for t, (name, *readings) in zip(np.abs(slopes) / np.sqrt(np.diag(covariance)), _SIGN_BIAS, strict=False):
+        yield judged(keys[0], name, t, 2 * stdtr(degrees, -t), Readings(*readings))
+    name, *readings = _SIGN_BIAS[-1]
+    yield judged_by_chi_square(
+        keys[-1], name, float(slopes @ np.linalg.solve(covariance, slopes)), 3, Readings(*readings)
+    )
+
+
+def _moments(z: Floats) -> tuple[float, float]:
+    if not autocorrelation.varies(z):
+        return np.nan, np.nan
+    unit = (z - z.mean()) / z.std()
+    squares = unit * unit
+    return float(squares @ unit / len(z)), float(squares @ squares / len(z))
+
+
+def _jarque_bera(count: int, skewness: float, kurtosis: float, dist: str) -> Check:
+    lean, tails = count * skewness**2 / 6, count * (kurtosis - 3) ** 2 / 24
+    if lean > tails:
+        side = "downside" if skewness < 0 else "upside"
+        fault = f"The shocks lean to the {side}, which the normal does not allow."
+    else:
+        fault = f"Tails are {'fatter' if kurtosis > 3 else 'thinner'} than the normal allows."
+    if dist != "normal":
+        fault = f"The shocks are not normal, and distribution {dist} does not assume that they are."
+    check = judged_by_chi_square(
+        "jarque-bera", "Jarque-Bera", lean + tails, 2, Readings("The shocks look normal.", fault)
+    )
+    return check if dist == "normal" or check.passed is None else replace(check, passed=True)
+
+
+def _pearson(estimate: Estimate, ordered: Floats) -> Iterator[Check]:
+    for groups in _PEARSON_GROUPS:
+        name, expected = f"Adjusted Pearson, {groups} groups", len(ordered) / groups
+        if expected < 1:
+            yield not_run("pearson", name, "there are fewer observations than groups")
+            continue
+        edges = np.searchsorted(
+            ordered, estimate.distribution.ppf(np.arange(1, groups) / groups), side="right"
+        )
+        counts = np.diff(edges, prepend=0, append=len(ordered))
+        statistic = float(np.sum((counts - expected) ** 2) / expected)
+        yield judged_by_chi_square("pearson", name, statistic, groups - 1, _SHAPE)

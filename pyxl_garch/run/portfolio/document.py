@@ -1,0 +1,86 @@
+"""The portfolio as plain data, for the JSON of `fit` and of `refresh`."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pyxl_garch.run.headline import backtest_document
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+
+if TYPE_CHECKING:
+    from pyxl_garch.risk.portfolio.replay import Spell
+
+
+def portfolio_document(portfolio: PortfolioResults) -> dict[str, Any]:
+    loss, fit, holdings = portfolio.loss, portfolio.fit, portfolio.valuation.holdings
+    return {
+        "method": loss.method,
+        "level": loss.level,
+        "holding_period": portfolio.risk.holding_period,
+        "var_money": loss.var_money,
+        "es_money": loss.es_money,
+        "components": portfolio.by_series(loss.components),
+        "backtest": portfolio.backtest and backtest_document(portfolio.backtest),
+        "diversification": loss.diversification,
+        "covariance_var": portfolio.by_covariance.var_money,
+        "net_value": portfolio.net_value,
+        "gross_value": portfolio.gross_value,
+        "rows": len(fit.y),
+        "data_date": date_of(portfolio, -1),
+        "positions": [
+            {
+                "name": each.name,
+                "group": each.group or None,
+                "value": each.amount,
+                "alone": alone,
+                "part": part,
+            }
+            for each, alone, part in zip(holdings, loss.alone.tolist(), loss.components.tolist(), strict=True)
+        ],
+        "groups": [
+            {"name": group.name, "value": group.amount, "alone": group.alone, "part": group.component}
+            for group in loss.groups
+            if group.name
+        ],
+        "losses": [
+            {
+                "method": each.method,
+                "level": each.level,
+                "var_money": each.var_money,
+                "es_money": each.es_money,
+            }
+            for each in portfolio.risk.losses
+        ],
+        "params": fit.params,
+        "converged": fit.converged,
+        "series": fit.names,
+        "correlation": fit.correlation.tolist(),
+        "hedge": {
+            "position": holdings[portfolio.hedged].name,
+            "candidates": [
+                {
+                    "name": holdings[hedge.instrument].name,
+                    "ratio": hedge.ratio,
+                    "trade": hedge.trade,
+                    "position_var_after": loss.var_of(hedge.pair),
+                    "var_after": loss.var_of(hedge.whole),
+                }
+                for hedge in portfolio.hedges
+            ],
+        },
+        "worst_periods": [_spell(portfolio, spell) for spell in portfolio.worst_periods],
+        "worst_spells": [_spell(portfolio, spell) for spell in portfolio.worst_spells],
+        "notes": portfolio.risk.notes,
+    }
+
+
+def date_of(portfolio: PortfolioResults, row: int) -> str | None:
+    return None if portfolio.dates is None else str(np.datetime_as_string(portfolio.dates[row]))
+
+
+def _spell(portfolio: PortfolioResults, spell: "Spell") -> dict[str, Any]:
+    return {
+        "first": date_of(portfolio, spell.first),
+        "last": date_of(portfolio, spell.last),
+        "loss": spell.loss,
+    }

@@ -1,0 +1,1 @@
+"""Whether the figures of a run can be used, and why not."""

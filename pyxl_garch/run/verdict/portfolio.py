@@ -1,0 +1,11 @@
+"""Whether to trust the portfolio's VaR, from its fit, its prices and its backtest."""
+
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.run.verdict.grading import Verdict, verdict_on_record
+
+
+def portfolio_verdict(portfolio: PortfolioResults) -> Verdict:
+    valuation = portfolio.valuation
+    failure = "" if portfolio.fit.converged else "A fit of the portfolio did not converge: see the warnings."
+    has_doubts = valuation.has_doubts or bool(valuation.calendar.warnings)
+    return verdict_on_record(portfolio.backtest, len(portfolio.fit.y), has_doubts, failure)
