@@ -88,7 +88,7 @@ def _define_names(book: Workbook) -> None:
     for name, (panel, row) in summary.NAMED.items():
         book.define_name(name, f"={SUMMARY}!{absolute(panel.top + row, panel.left + 1)}")
     book.define_name("PortfolioVaR", f"={HEADLINE.sheet}!{absolute(HEADLINE.top, HEADLINE.left + 1)}")
-    hidden = dict(highlights.NAMES)
+    hidden = {**highlights.NAMES, "Mark_Settings": "Settings!$A$1"}
     for name in GENERATED:
         frame = PAGES[name].frame
         hidden[f"Frame_{name}"] = f"{name}!$A$1:{absolute(frame.bottom, frame.right)}"

@@ -1,6 +1,6 @@
 """The workbook's sheets and its format version."""
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # The workbook-level name of the cell on Guide that holds it. Every format keeps this name.
 FORMAT_NAME = "FormatVersion"
 

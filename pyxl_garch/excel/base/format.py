@@ -78,6 +78,8 @@ def _version_by_frames(book: Book) -> int:
     """
     from pyxl_garch.sheets.pages import pages_of
 
+    if book.named_area(f"Mark_{SETTINGS}"):
+        return 3
     found = {book.named_area(f"Frame_{sheet}") for sheet in GENERATED}
     for version in range(FORMAT_VERSION, 1, -1):
         later, earlier = ({page.frame for page in pages_of(v).values()} for v in (version, version - 1))

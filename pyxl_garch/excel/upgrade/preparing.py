@@ -6,10 +6,10 @@ from typing import Protocol, runtime_checkable
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.base.format import OPTIONAL, check_format
 from pyxl_garch.excel.headless.book import FileBook
-from pyxl_garch.sheets.catalogue import DOWNLOADS, FORMAT_VERSION, SINCE
+from pyxl_garch.sheets.catalogue import DOWNLOADS, FORMAT_VERSION
 
 OLDER_FORMAT = (
-    f"This workbook has an older format, without {', '.join(SINCE)} and the newer settings. "
+    "This workbook has an older format, without the newer sheets and settings. "
     "To add them and keep all your work, close it and run `pyxl-garch upgrade` on it."
 )
 
