@@ -21,6 +21,7 @@ from pyxl_garch.sheets.results import summary
 from templates import guide, highlights, inputs, looks, results
 from templates.history import write_history
 from templates.portfolio import write_portfolio
+from templates.positions import write_positions
 from templates.printing import set_up_page
 from templates.series_charts import add_charts
 from templates.settings import write_settings
@@ -51,6 +52,7 @@ def template_bytes(macros: bool) -> bytes:
         inputs.write_downloads(sheets[sheet_names.DOWNLOADS], formats)
         inputs.write_rescued(sheets[sheet_names.RESCUED], formats)
         guide.write_guide(sheets[sheet_names.GUIDE], formats)
+        write_positions(sheets[sheet_names.POSITIONS], formats)
         write_portfolio(book, sheets, formats)
         write_history(book, sheets, formats)
         add_charts(book, sheets)

@@ -1,89 +1,37 @@
-"""Positions, Portfolio and Scenarios: what their pages do not say, and their charts."""
+"""Portfolio and Scenarios: what their pages do not say, and their charts."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from pyxl_garch.run.positions.columns import DURATION, HEADINGS, POSITION, QUANTITY, QUOTE
-from pyxl_garch.run.positions.table import FOREIGN_PER_HOME, HOME_PER_FOREIGN
 from pyxl_garch.series.base.addresses import letters
-from pyxl_garch.sheets.catalogue import PORTFOLIO, POSITIONS, SCENARIOS
+from pyxl_garch.sheets.catalogue import PORTFOLIO, SCENARIOS
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.layout import Panel
 from pyxl_garch.sheets.portfolio import pages
 from templates.charts import Options, Place, Plot, add_chart, bars, dots, line
 from templates.looks import (
-    GREY,
     HEADING,
-    INPUT,
     LEFT,
     NAVY,
     ORANGE,
-    PALE,
     RED,
-    RULE,
     RULED,
     SKY,
     Formats,
     Look,
 )
 
-_INPUT_ROWS = 40
 _WRAPPED: Look = {"text_wrap": True}
 _MONEY, _MONEY_AXIS = "Money", "[>=100]#,##0;[<=-100]\\-#,##0;General"
-_NUMBERS = {POSITION: "#,##0.00", QUANTITY: "#,##0.00", DURATION: "0.00"}
-_WIDTHS = (24, 18, 18, 10, 16, 20, 18)
-_HELP = f"""List what you hold, one row each, then recalculate. Portfolio shows the risk of the whole.
-
-Series: a heading on Data, or a Yahoo ticker.
-Position: its value in your own currency, negative if short.
-Quantity: in place of Position, the shares or foreign units held, valued at the last price.
-
-The rest is optional.
-Duration: if the series is a yield, the bond's modified duration in years.
-Group: a desk or a sector, for subtotals.
-Exchange rate: for a foreign holding, the series that converts it.
-Quoted as: {HOME_PER_FOREIGN} if you multiply foreign money by the rate, {FOREIGN_PER_HOME} if you \
-divide. For foreign cash, put the rate under Series and fill in Quoted as.
-
-To try it on the sample, as a firm that counts in euros:
-USD per EUR, Quantity 5,000,000, {FOREIGN_PER_HOME}
-GBP per EUR, Quantity -2,000,000, {FOREIGN_PER_HOME}"""
 
 
 def write_portfolio(book: Workbook, sheets: Mapping[str, Worksheet], formats: Formats) -> None:
-    _write_positions(sheets[POSITIONS], formats)
     _dress_portfolio(sheets[PORTFOLIO], formats)
     _dress_scenarios(sheets[SCENARIOS], formats)
     for plot, place in _charts():
         add_chart(book, sheets[PORTFOLIO], pages.PORTFOLIO_PAGE.widths, plot, place)
-
-
-def _write_positions(sheet: Worksheet, formats: Formats) -> None:
-    """The help is in a text box, so that sorting, pasting and deleting rows cannot mix it with positions."""
-    for column, (heading, width) in enumerate(zip(HEADINGS, _WIDTHS, strict=True)):
-        look: Look = {"num_format": _NUMBERS[heading]} if heading in _NUMBERS else {**LEFT, "indent": 1}
-        sheet.set_column(column, column, width, formats(look, {"font_color": INPUT["font_color"]}))
-        sheet.write_string(0, column, heading, formats("heading", look))
-        box = formats(look, INPUT, {"border": 1, "border_color": RULE})
-        sheet.write_column(1, column, [None] * _INPUT_ROWS, box)
-    quotes = {"validate": "list", "source": [HOME_PER_FOREIGN, FOREIGN_PER_HOME], "show_error": False}
-    sheet.data_validation(1, HEADINGS.index(QUOTE), 9999, HEADINGS.index(QUOTE), quotes)
-    sheet.freeze_panes(1, 0)
-    sheet.repeat_rows(0)
-    options = {
-        "width": 470,
-        "height": 330,
-        "x_offset": 20,
-        "y_offset": 4,
-        "object_position": 3,
-        "font": {"size": 10, "color": GREY},
-        "fill": {"color": PALE},
-        "line": {"color": RULE},
-        "description": "How to fill in Positions",
-    }
-    sheet.insert_textbox(1, len(HEADINGS), _HELP, options)
 
 
 def _dress_portfolio(sheet: Worksheet, formats: Formats) -> None:

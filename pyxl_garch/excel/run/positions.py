@@ -7,7 +7,7 @@ from pyxl_garch.excel.calculation.calculator import Sheet
 from pyxl_garch.excel.calculation.input_sheets import InputSheets
 from pyxl_garch.excel.data_sheet.removed import Findings
 from pyxl_garch.excel.rescue.listing import cell_names, rescued_cells
-from pyxl_garch.run.positions.columns import HEADINGS
+from pyxl_garch.run.positions.columns import BASIC_HEADINGS
 from pyxl_garch.run.positions.table import Positions, load_positions, read_positions
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.sheets.catalogue import POSITIONS, RESCUED, sheets_of
@@ -18,7 +18,7 @@ def on_sheet(sheets: InputSheets, version: int, decimal: str) -> Positions:
     if POSITIONS not in sheets_of(version):
         return Positions()
     grid = Grid.from_sheet(POSITIONS, sheets.worked_out(POSITIONS).rows, sheets.book.date1904)
-    sheets.check_calculated(POSITIONS, range(1, len(HEADINGS) + 1))
+    sheets.check_calculated(POSITIONS, range(1, len(BASIC_HEADINGS) + 1))
     return read_positions(grid, decimal)
 
 
@@ -41,12 +41,12 @@ def from_file(
         (row, column): cell
         for row, cells in enumerate(old.rows, 1)
         for column, cell in enumerate(cells, 1)
-        if cell is not None and (column > len(HEADINGS) or cells[0] not in names)
+        if cell is not None and (column > len(BASIC_HEADINGS) or cells[0] not in names)
     }
     lost |= {place: Formula(text, 0) for place, text in old.formulas.items()}
     found = Findings(rescued_cells(POSITIONS, lost, sheets.book.date1904))
     if lost:
-        is_work = bool(old.formulas) or any(column > len(HEADINGS) for _, column in lost)
+        is_work = bool(old.formulas) or any(column > len(BASIC_HEADINGS) for _, column in lost)
         (found.warnings if is_work else found.notes).append(
             f"What stood in {cell_names(POSITIONS, sorted(lost))} is now on the {RESCUED} sheet."
         )

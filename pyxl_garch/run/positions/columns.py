@@ -16,8 +16,12 @@ from pyxl_garch.series.cells.number_text import Written, split_number
 
 SERIES, POSITION, QUANTITY, DURATION, GROUP = "Series", "Position", "Quantity", "Duration", "Group"
 RATE, QUOTE, SIDE, CURRENCY = "Exchange rate", "Quoted as", "Side", "Currency"
+TYPE, DATE, STRIKE, MULTIPLIER = "Type", "Date", "Strike", "Multiplier"
+VOLATILITY, INTEREST, YIELD = "Volatility", "Interest", "Yield"
 # As the Positions sheet has them. Side and Currency are read where a user's own table has them.
-HEADINGS = (SERIES, POSITION, QUANTITY, DURATION, GROUP, RATE, QUOTE)
+BASIC_HEADINGS = (SERIES, POSITION, QUANTITY, DURATION, GROUP, RATE, QUOTE)
+CONTRACT_HEADINGS = (TYPE, DATE, STRIKE, MULTIPLIER, VOLATILITY, INTEREST, YIELD)
+HEADINGS = (*BASIC_HEADINGS, *CONTRACT_HEADINGS)
 
 # The better name for a column comes first.
 _NAMES = {
@@ -33,6 +37,13 @@ _NAMES = {
     QUOTE: "quoted as, quoted, quotation, convert",
     SIDE: "side, long short, buy sell, direction, l s, b s, buy or sell, long or short",
     CURRENCY: "currency, ccy, moneda, moeda, devise, wahrung",
+    TYPE: "type",
+    DATE: "date, due date, due, expiry, maturity",
+    STRIKE: "strike, strike price",
+    MULTIPLIER: "multiplier, mult, contract size, lot size, point value",
+    VOLATILITY: "volatility, implied volatility, vol",
+    INTEREST: "interest, interest rate",
+    YIELD: "yield, dividend yield",
 }
 _ROLES = {name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split(", "))}
 _UNITS = CURRENCIES | {"in", "years", "money"}
@@ -147,7 +158,8 @@ class Amounts:
 
     def __init__(self, columns: Columns, decimal: str) -> None:
         self._columns = columns
-        cells = [columns.cell(row, role) for row in columns.rows for role in (POSITION, QUANTITY, DURATION)]
+        roles = (POSITION, QUANTITY, DURATION, STRIKE, VOLATILITY, INTEREST, YIELD)
+        cells = [columns.cell(row, role) for row in columns.rows for role in roles]
         votes = Counter(written.marks for written in map(_written, cells) if written)
         voted = max(".,", key=lambda mark: votes[mark]) if votes["."] or votes[","] else None
         self._mark = _MARKS.get(decimal) or voted
@@ -160,12 +172,17 @@ class Amounts:
         found = f"{self._columns.place(row, role)} has {quoted(cell)} under {role}"
         value = float(cell) if isinstance(cell, Real) and not isinstance(cell, bool) else None
         if written := _written(cell):
-            if written.scale == "%":
+            if written.scale == "%" and role not in (VOLATILITY, INTEREST, YIELD):
                 raise InputError(f"{found}, which is a percentage. Give the amount itself.")
             value = written.value(self._mark or self._likely_mark(written, found))
         if value is None or not math.isfinite(value):
             raise InputError(f"{found}, which cannot be read as a number. Correct it, or delete the row.")
         return value
+
+    def number_or_name(self, row: int, role: str) -> float | str | None:
+        cell = self._columns.cell(row, role)
+        is_name = isinstance(cell, str) and as_text(cell) and not _written(cell)
+        return as_text(cell) if is_name else self.read(row, role)
 
     def _likely_mark(self, written: Written, found: str) -> str:
         """For 1,500 or 1.500 when no other cell settles it. Semicolons go with the decimal comma."""

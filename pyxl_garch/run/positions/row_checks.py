@@ -20,7 +20,6 @@ from pyxl_garch.series.base.vocabulary import names_date, names_summary
 
 TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|summe|suma):?")
 _SCALED = re.compile(r"(?i)\b0{3}'?s?\b|\b(k|m|mm|mn|mio|bn|thousands?|millions?|miles|millones|tsd)\b")
-_MULTIPLIER = re.compile(r"(?i)\b(multiplier|mult|contract size|lot size|point value)\b")
 _SIDES = {"b", "s", "l", "buy", "sell", "long", "short", "bought", "sold"}
 _NO_COMMAS = "Write amounts without separators, or put them in quotation marks."
 
@@ -41,20 +40,13 @@ def check_split_amounts(columns: Columns) -> None:
 
 
 def check_amounts_are_whole(columns: Columns) -> None:
-    """Amounts in thousands, or numbers of contracts, would give a VaR that is far too small."""
-    grid, row = columns.grid, columns.heading_row
+    """Amounts in thousands would give a VaR that is far too small."""
+    row = columns.heading_row
     for role in (POSITION, QUANTITY) if row >= 0 else ():
         if _SCALED.search(heading := columns.text(row, role)):
             raise InputError(
                 f"{columns.place(row, role)} says {quoted(heading)}, so the amounts seem to be scaled. "
                 f"Give them in full, under the heading {role}."
-            )
-    for column, heading in columns.unread.items():
-        rows = [row for row in columns.rows if as_text(grid.columns[column][row]) not in ("", "1")]
-        if _MULTIPLIER.search(heading) and (rows := [row for row in rows if not columns.text(row, POSITION)]):
-            raise InputError(
-                f"{grid.place(rows[0], column)} has a {quoted(heading)}, which is not read. Multiply "
-                f"{QUANTITY} by it and delete that column, or give the value under {POSITION}."
             )
 
 

@@ -1,5 +1,6 @@
 """A table of positions, from the Positions sheet or a file. A row is read, or it is an error."""
 
+import datetime as dt
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,21 +9,30 @@ from typing import Any
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.run.positions.columns import (
+    BASIC_HEADINGS,
     CURRENCY,
+    DATE,
     DURATION,
     GROUP,
     HEADINGS,
+    INTEREST,
+    MULTIPLIER,
     POSITION,
     QUANTITY,
     QUOTE,
     RATE,
     SERIES,
     SIDE,
+    STRIKE,
+    TYPE,
+    VOLATILITY,
+    YIELD,
     Amounts,
     Columns,
     as_text,
     find_columns,
 )
+from pyxl_garch.run.positions.contracts import CASH, FLOW, SHARE, kind_of, read_dates
 from pyxl_garch.run.positions.row_checks import (
     check_amounts_are_whole,
     check_split_amounts,
@@ -59,6 +69,7 @@ class Position:
     places: Mapping[str, str] = field(repr=False)
     """Where the user finds its cell under each heading."""
     series: str
+    """Empty for cash or a flow in the home currency."""
     value: float | None
     quantity: float | None = None
     duration: float | None = None
@@ -72,6 +83,16 @@ class Position:
     currency: str = ""
     is_rate_implied: bool = False
     """Whether only Quoted as says that the series is an exchange rate."""
+    kind: str = SHARE
+    date: dt.date | None = None
+    strike: float | None = None
+    multiplier: float = 1.0
+    volatility: float | str | None = None
+    """A number as it was typed, or the name of a series."""
+    interest: float | None = None
+    dividend_yield: float | None = None
+    price_scale: float = 1.0
+    """What turns the series' price into money in its currency: 0.01 for pence, or for a price per 100."""
 
     @property
     def amount(self) -> float:
@@ -106,9 +127,10 @@ class Positions:
         """Each series and exchange rate that is named, with the first cell that names it."""
         places: dict[str, str] = {}
         for position in self.held:
-            places.setdefault(position.series, position.places[SERIES])
-            if position.rate:
-                places.setdefault(position.rate, position.places[RATE])
+            named = {SERIES: position.series, RATE: position.rate, VOLATILITY: position.volatility}
+            for heading, name in named.items():
+                if name and isinstance(name, str):
+                    places.setdefault(name, position.places[heading])
         return places
 
     def tidied(self) -> "Positions":
@@ -116,18 +138,32 @@ class Positions:
         held = tuple(replace(each, row=row, is_short=False) for row, each in enumerate(self.held, 2))
         cells = [
             [
-                *(each.series, each.value, each.quantity, each.duration, each.group or None),
+                *(each.series or None, each.value, each.quantity, each.duration, each.group or None),
                 None if each.is_rate_implied else each.rate or None,
                 (FOREIGN_PER_HOME if each.divides else HOME_PER_FOREIGN) if each.rate else None,
             ]
             for each in held
         ]
-        headings = list(HEADINGS)
+        headings = list(BASIC_HEADINGS)
+        terms = [_contract_cells(each) for each in held]
+        if any(cell is not None for row in terms for cell in row):
+            headings = list(HEADINGS)
+            cells = [[*row, *more] for row, more in zip(cells, terms, strict=True)]
         if len(_unconverted(held)) > 1:  # So that later runs warn of it too.
             headings.append(CURRENCY)
             cells = [[*row, each.currency or None] for row, each in zip(cells, held, strict=True)]
         columns = {heading: column for column, heading in enumerate(headings, 1)}
         return replace(self, held=held, cells=[headings, *cells], heading_row=1, columns=columns, totals=())
+
+
+def _contract_cells(each: Position) -> list[Any]:
+    return [
+        None if each.kind == SHARE else each.kind,
+        each.date and dt.datetime.combine(each.date, dt.time()),
+        each.strike,
+        None if each.multiplier == 1 else each.multiplier,
+        *(each.volatility, each.interest, each.dividend_yield),
+    ]
 
 
 def load_positions(path: str | os.PathLike[str], decimal: str = "auto") -> Positions:
@@ -152,7 +188,7 @@ def read_positions(grid: Grid, decimal: str = "auto") -> Positions:
     cells = [[None if cell == "" else cell for cell in grid.row(row)] for row in range(grid.height)]
     if not any(as_text(cell) for column in grid.columns for cell in column):
         return Positions(cells=cells)
-    columns = find_columns(grid)
+    columns = _without_trade_dates(find_columns(grid))
     check_split_amounts(columns)
     check_stray_rows(columns)
     check_amounts_are_whole(columns)
@@ -160,7 +196,9 @@ def read_positions(grid: Grid, decimal: str = "auto") -> Positions:
     rows = [row for row in columns.rows if any(columns.text(row, role) for role in columns.index)]
     amounts.check_one_currency(rows)
     totals = total_rows(columns, amounts, rows)
-    held = tuple(_position(columns, amounts, row) for row in rows if row not in totals)
+    kinds = {row: kind_of(columns, row) for row in rows if row not in totals}
+    dates = read_dates(columns, [row for row, kind in kinds.items() if kind not in (SHARE, CASH)], "auto")
+    held = tuple(_position(columns, amounts, row, kind, dates.get(row)) for row, kind in kinds.items())
     notes = [f"{columns.place(row, SERIES)} adds up the rows above, and is no position." for row in totals]
     if unread := [heading for heading in columns.unread.values() if heading]:
         notes.append(f"{grid.title} has columns that are not read: {listed(unread, 8)}.")
@@ -176,12 +214,20 @@ def read_positions(grid: Grid, decimal: str = "auto") -> Positions:
     )
 
 
-def _position(columns: Columns, amounts: Amounts, row: int) -> Position:
+def _without_trade_dates(columns: Columns) -> Columns:
+    """A Date that leads a table with no Type is that of the statement, or of a trade."""
+    index = dict(columns.index)
+    if TYPE not in index and index.get(DATE, index[SERIES]) < index[SERIES]:
+        del index[DATE]
+    return replace(columns, index=index)
+
+
+def _position(columns: Columns, amounts: Amounts, row: int, kind: str, date: dt.date | None) -> Position:
     places = {role: columns.place(row, role) for role in HEADINGS}
     series, rate, quote = (columns.text(row, role) for role in (SERIES, RATE, QUOTE))
     if rate and (not series or words(series)[-1:] == ["cash"]):
         series, places[SERIES] = rate, places[RATE]
-    if not series:
+    if not series and kind not in (CASH, FLOW):
         raise InputError(f"{places[SERIES]} names no series. Say what the row holds, or clear the row.")
     value, quantity, duration = (amounts.read(row, role) for role in (POSITION, QUANTITY, DURATION))
     if value is None and quantity is None:
@@ -211,6 +257,12 @@ def _position(columns: Columns, amounts: Amounts, row: int) -> Position:
             f"Under {QUOTE}, put {quotes} if it is divided."
         )
     divides = bool(quote) and _chosen(columns, row, QUOTE, _DIVIDES, f"{quotes} if it is divided")
+    multiplier = amounts.read(row, MULTIPLIER)
+    if multiplier is not None and multiplier <= 0:
+        raise InputError(
+            f"{places[MULTIPLIER]} is {multiplier:.15g}. Put the units in one contract, or clear it."
+        )
+    is_contract = kind not in (SHARE, CASH)
     return Position(
         row=row + 1,
         places=places,
@@ -224,6 +276,13 @@ def _position(columns: Columns, amounts: Amounts, row: int) -> Position:
         is_short=is_short,
         currency=columns.text(row, CURRENCY).upper(),
         is_rate_implied=bool(quote and not rate),
+        kind=kind,
+        date=date,
+        strike=amounts.read(row, STRIKE) if is_contract else None,
+        multiplier=multiplier or 1.0,
+        volatility=amounts.number_or_name(row, VOLATILITY) if is_contract else None,
+        interest=amounts.read(row, INTEREST) if is_contract else None,
+        dividend_yield=amounts.read(row, YIELD) if is_contract else None,
     )
 
 

@@ -1,5 +1,7 @@
 """Reading a table of positions, and finding the series that it names."""
 
+import datetime as dt
+
 import pytest
 import xlsxwriter
 
@@ -166,7 +168,6 @@ def test_an_unread_column_that_changes_the_meaning_is_questioned(tmp_path, text,
     [
         ("Series,Market value (000s)\nDJIA,4000\n", "seem to be scaled"),
         ("Series,Value (EUR m)\nDJIA,4\n", "seem to be scaled"),
-        ("Series,Quantity,Multiplier\nSPX,10,50\n", "Multiply Quantity by it"),
         ("Series,Position,Exchange rate\nAAPL,100,1.09\n", "is the number 1.09"),
     ],
 )
@@ -188,3 +189,20 @@ def test_a_share_whose_exchange_rate_was_forgotten_is_questioned(tmp_path, serie
     first = loaded(tmp_path, f"Series,Position,Exchange rate,Quoted as\n{series},1000,{rate},divide\n")
     for positions in (first, read_positions(Grid.from_sheet("Positions", first.cells))):
         assert ["counts as foreign cash" in each for each in positions.warnings] == [True] * is_questioned
+
+
+def test_the_terms_of_contracts_are_read_and_stored(tmp_path):
+    text = (
+        "Series,Quantity,Type,Date,Strike,Multiplier,Volatility,Interest,Yield\n"
+        "SPX,-2,Put,2027-03-19,4000,100,VIX,4%,0.01\nSPX,1,call,19/03/2027,4100,,20%,,\n"
+        "EURUSD,500,,2027-01-31,,,,,\n,70,cash,,,,,,\nSPY,3,ETF,,,,,,\n"
+    )
+    first = loaded(tmp_path, text)
+    for positions in (first, read_positions(Grid.from_sheet("Positions", first.cells))):
+        put, call, *_ = positions.held
+        assert [each.kind for each in positions.held] == ["put", "call", "flow", "cash", "share"]
+        assert (put.strike, put.multiplier, put.interest, put.dividend_yield) == (4000, 100, 0.04, 0.01)
+        assert put.date == call.date == dt.date(2027, 3, 19) and call.volatility == 0.2
+        assert list(positions.names()) == ["SPX", "VIX", "EURUSD", "SPY"]
+    with pytest.raises(InputError, match="line 2 has 'swap' under Type"):
+        loaded(tmp_path, "Series,Quantity,Type\nSPX,1,swap\n")
