@@ -6,6 +6,7 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import key_of, warning
 from pyxl_garch.models.constraint_names import touching
 from pyxl_garch.models.evaluation import put_series, rows_of
 from pyxl_garch.models.fit_warnings import fit_warnings, likelihood_is_unbounded
@@ -65,7 +66,10 @@ def estimate(
         )
     if likelihood_is_unbounded(fit):
         fit = replace(fit, is_unbounded=True, converged=False)
-    held = (f"{name} is held at 0: in this sample the regressor {reason}." for name, reason in idle.items())
+    held = (
+        warning(key_of("idle", name), f"{name} is held at 0: in this sample the regressor {reason}.")
+        for name, reason in idle.items()
+    )
     warnings = (*fit_warnings(fit), *held)
     return replace(fit, warnings=warnings) if warnings else fit
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pyxl_garch.messages import Message, doubt, key_of, warning
 from pyxl_garch.models.primitives.parameter import MAX_PERSISTENCE, STEADY_POWER
 from pyxl_garch.models.result import Estimate
 
@@ -26,6 +27,8 @@ _MEANINGS = {
     "MA invertibility": "the mean probably has too many lags",
     "beta stability": "the variance probably has too many lags",
 }
+# On these the recursion does not forget its start. On any other bound the fit is only a simpler model.
+_DOUBTFUL_BOUNDS = ("ar1", "AR stationarity", "invertibility")
 
 
 def likelihood_is_unbounded(fit: Estimate) -> bool:
@@ -43,25 +46,28 @@ def likelihood_is_unbounded(fit: Estimate) -> bool:
     return not len(moves) or bool(calmest < 1e-6 * np.partition(moves, len(moves) // 2)[len(moves) // 2] ** 2)
 
 
-def fit_warnings(fit: Estimate) -> Iterator[str]:
+def fit_warnings(fit: Estimate) -> Iterator[Message]:
     """The gravest first."""
     if not fit.converged and not fit.is_unbounded:
-        yield (
+        yield doubt(
+            "no-convergence",
             "The fit did not converge: these are the best parameters found, but they fail the test of a "
-            "maximum. Do not rely on them; try a simpler model or a longer period."
+            "maximum. Do not rely on them; try a simpler model or a longer period.",
         )
     yield from _on_zeros(fit)
     yield from _on_persistence(fit)
     yield from (_on_bound(fit, name) for name in fit.on_bound if name != "persistence")
     if fit.params.get("delta", 2.0) < STEADY_POWER and "mu" in fit.free:
-        yield (
+        yield doubt(
+            "low-delta",
             f"delta is {fit.params['delta']:.2g}. So low a power puts a spike in the likelihood wherever a "
-            "residual is 0, and the fit may rest on one observation. Keep delta at 1 or more, or try gjr."
+            "residual is 0, and the fit may rest on one observation. Keep delta at 1 or more, or try gjr.",
         )
     if len(fit.y) < ENOUGH:
-        yield (
+        yield doubt(
+            "short-sample",
             f"The series has only {len(fit.y)} observations. With fewer than {ENOUGH} the results are "
-            "unreliable: use a longer period if there is one."
+            "unreliable: use a longer period if there is one.",
         )
     if fit.free and not fit.is_unbounded:
         yield from _on_outlier(fit)
@@ -69,7 +75,7 @@ def fit_warnings(fit: Estimate) -> Iterator[str]:
         yield from _on_dynamics(fit)
 
 
-def _on_zeros(fit: Estimate) -> Iterator[str]:
+def _on_zeros(fit: Estimate) -> Iterator[Message]:
     zeros = fit.zeros
     if zeros < _FEW_ZEROS * len(fit.y):
         return
@@ -78,25 +84,38 @@ def _on_zeros(fit: Estimate) -> Iterator[str]:
     peaked = fit.spec.dist.endswith("ged") and fit.params["shape"] < 1
     if fit.is_unbounded:
         other = "" if fit.spec.dist == "normal" else ", or use the normal distribution"
-        yield (
+        yield doubt(
+            "unbounded",
             f"{count}, and these zeros make the likelihood run away: the fit did not converge to a true "
-            f"maximum and must not be used. {mend}{other}."
+            f"maximum and must not be used. {mend}{other}.",
         )
     elif zeros >= len(fit.y) * (_SOME_ZEROS if peaked or not fit.converged else _MANY_ZEROS):
-        yield f"{count}. So many zeros distort the volatility and the tails. {mend}, or use weekly data."
+        yield warning(
+            "zeros",
+            f"{count}. So many zeros distort the volatility and the tails. {mend}, or use weekly data.",
+        )
 
 
-def _on_persistence(fit: Estimate) -> Iterator[str]:
+def _on_persistence(fit: Estimate) -> Iterator[Message]:
     if "persistence" in fit.on_bound:
-        yield (
+        yield warning(
+            "bound:persistence",
             f"The persistence ended on its bound of {MAX_PERSISTENCE}: shocks to volatility do not die out "
-            "in this sample, so the long-run volatility and the half-life mean little."
+            "in this sample, so the long-run volatility and the half-life mean little.",
         )
     elif fit.persistence > MAX_PERSISTENCE + 1e-12 and fit.spec.variance_model.reverts:
-        yield f"The persistence is fixed at {fit.persistence:.6g}, so the variance has no long-run level."
+        yield warning(
+            "fixed-persistence",
+            f"The persistence is fixed at {fit.persistence:.6g}, so the variance has no long-run level.",
+        )
 
 
-def _on_bound(fit: Estimate, name: str) -> str:
+def _on_bound(fit: Estimate, name: str) -> Message:
+    is_doubt = name in _DOUBTFUL_BOUNDS and name not in fit.spec.bounds
+    return (doubt if is_doubt else warning)(key_of("bound", name), _bound_text(fit, name))
+
+
+def _bound_text(fit: Estimate, name: str) -> str:
     if name not in fit.params:
         meanings = _MEANINGS | {each.name: each.meaning for each in fit.spec.inequalities}
         return f"The fit ended on the bound of {name}: {meanings[name]}."
@@ -116,7 +135,7 @@ def _on_bound(fit: Estimate, name: str) -> str:
     return f"{name} ended on a bound, at {value:.6g}{': ' if meaning else ''}{meaning}."
 
 
-def _on_outlier(fit: Estimate) -> Iterator[str]:
+def _on_outlier(fit: Estimate) -> Iterator[Message]:
     if fit.largest_z <= _OUTLIER and fit.largest_share <= _DOMINANT:
         return
     squares = fit.residuals[fit.skip :] ** 2
@@ -130,32 +149,36 @@ def _on_outlier(fit: Estimate) -> Iterator[str]:
     else:
         return
     at = row + fit.skip + fit.spec.ar
-    yield (
+    # Keyed by its value, since its number changes with the start of the period.
+    yield warning(
+        key_of("outlier", f"{fit.y[at]:.4g}"),
         f"Observation {at + 1:,} ({fit.y[at]:.4g}) is an outlier, at {size}, and may dominate the fit. "
-        f"Check it{'; if it is right, try the t distribution' if thin else ''}."
+        f"Check it{'; if it is right, try the t distribution' if thin else ''}.",
     )
 
 
-def _on_premium(fit: Estimate) -> Iterator[str]:
+def _on_premium(fit: Estimate) -> Iterator[Message]:
     if "premium" not in fit.free or "mu" not in fit.free:
         return
     size = abs(float(fit.premium(fit.variance).mean())) / float(fit.y.std())
     if size > _LARGE_PREMIUM:
-        yield (
+        yield doubt(
+            "large-premium",
             f"The premium averages {size:,.1f} standard deviations, which mu offsets. "
             "It is no reward for risk: "
             "it stands in for lags of the mean, and distorts the variance. Add an AR lag, "
-            "or turn in-mean off."
+            "or turn in-mean off.",
         )
 
 
-def _on_dynamics(fit: Estimate) -> Iterator[str]:
+def _on_dynamics(fit: Estimate) -> Iterator[Message]:
     terms = sum(name in fit.spec.variance_names and name != "omega" for name in fit.free)
     # For the usual models, about what chance alone gains in one series in fifty.
     if terms and fit.clustering < 1.5 + 1.25 * terms:
-        yield (
+        yield warning(
+            "no-clustering",
             "The series shows little or no ARCH effect (volatility clustering): a constant variance fits "
-            "about as well, so the variance parameters are poorly identified and mean little."
+            "about as well, so the variance parameters are poorly identified and mean little.",
         )
     else:
         yield from fit.spec.variance_model.warnings(fit.params)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, key_of, note, unique
 from pyxl_garch.models.distributions.symmetric import Array
 
 EQUATIONS = ("mean", "variance")
@@ -96,7 +97,7 @@ class Regressors:
         """The values that forecasts use, for each column."""
         return [column.completed(observations, column.foreseen(observations, steps)) for column in self]
 
-    def assumptions(self, observations: int, steps: int) -> tuple[str, ...]:
+    def assumptions(self, observations: int, steps: int) -> tuple[Message, ...]:
         """A sentence for each column that is not known over the whole horizon."""
         sentences = []
         for column in self:
@@ -110,18 +111,24 @@ class Regressors:
                     )
                 periods = "the periods" if missing == steps else f"{missing:,} of the {steps:,} periods"
                 sentences.append(
-                    f"{column.label} has no value for {periods} ahead, so it is assumed to {path}."
+                    note(
+                        key_of("regressor-assumed", column.label),
+                        f"{column.label} has no value for {periods} ahead, so it is assumed to {path}.",
+                    )
                 )
-        return tuple(dict.fromkeys(sentences))
+        return unique(sentences)
 
-    def backtest_notes(self) -> tuple[str, ...]:
+    def backtest_notes(self) -> tuple[Message, ...]:
         notes = {
             False: "The backtest does without each period's own {}, which was not known beforehand.",
             None: "The backtest takes each row of {} as known before its period. Lag any that was not.",
         }
+        keys = {False: "regressor-unknown", None: "regressor-trusted"}
         labels = {known: [column.label for column in self if column.known_ahead is known] for known in notes}
         return tuple(
-            notes[known].format(", ".join(dict.fromkeys(labels[known]))) for known in notes if labels[known]
+            note(keys[known], notes[known].format(", ".join(dict.fromkeys(labels[known]))))
+            for known in notes
+            if labels[known]
         )
 
     def redundant(self, rows: slice, constant: bool) -> Iterator[tuple[Regressor, str]]:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pyxl_garch.messages import Message
 from pyxl_garch.models.distribution import Distribution
 from pyxl_garch.models.distributions.symmetric import Array
 from pyxl_garch.models.evaluation import memory_at
@@ -41,7 +42,7 @@ class Estimate:
     row_loglik: Array
     converged: bool  # the conditions of a maximum were checked, and hold
     is_unbounded: bool = False  # zero returns leave the likelihood without a maximum
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     regressors: Regressors = NO_REGRESSORS  # on the rows of y and beyond, in the order of their coefficients
     second: Array | None = None  # the model's second state, if it has one
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message
 from pyxl_garch.models.common import Floats, Progress, no_progress
 from pyxl_garch.models.correlation import notices
 from pyxl_garch.models.correlation.dcc import DccEstimate, estimate_dcc, is_singular
@@ -65,7 +66,7 @@ class PortfolioFit:
     dcc: DccEstimate
     distinct: tuple[int, ...]
     """The series in the likelihood: no peg, and one of each set of twins."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     @property
     def params(self) -> dict[str, float]:
@@ -202,6 +203,6 @@ def join_margins(
     warnings = (
         *notices.of_margins(y, names, margins, spec.fits_margins),
         *notices.of_correlations(dcc, twins, len(distinct), len(z)),
-        *[notices.NO_JOINT] * (spec.joint == "t" and not spec.fits_margins),
+        *([notices.NO_JOINT] if spec.joint == "t" and not spec.fits_margins else []),
     )
     return PortfolioFit(tuple(names), y, spec, tuple(margins), recursion, dcc, tuple(distinct), warnings)

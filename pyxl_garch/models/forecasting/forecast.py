@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyxl_garch.messages import Message, doubt, unique
 from pyxl_garch.models.common import Floats
-from pyxl_garch.models.forecasting.dynamics import Dynamics
+from pyxl_garch.models.forecasting.dynamics import Dynamics, ExpectedStates
 from pyxl_garch.models.forecasting.long_run import LongRun, convexity_of, long_run, long_run_of
 from pyxl_garch.models.forecasting.simulation import PATHS, SEED, arma_weights, path_batches
 from pyxl_garch.models.primitives.parameter import lags_of
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.variance.equation import Terms, linear_recursion
+from pyxl_garch.models.variance.interface import Convexity
 from pyxl_garch.series.frequency import TRADING_DAYS
 
 __all__ = [
@@ -20,6 +22,7 @@ __all__ = [
     "Forecast",
     "arma_weights",
     "forecast",
+    "forecast_warnings",
     "long_run",
     "mean_ahead",
     "next_period",
@@ -31,9 +34,10 @@ _EXPLAINED = 0.05
 
 _EXACT = "Exact expected variance, by the model's own recursion."
 _PREMIUM = "The mean takes its premium at the expected variance."
-_FLOORED = (
+_FLOORED = doubt(
+    "floored-forecast",
     "The variance regressors would take the forecast variance to 0 or near it, so it is held at a quarter "
-    "of the sample's lowest. Check their latest and future values: the forecast is not to be relied on."
+    "of the sample's lowest. Check their latest and future values: the forecast is not to be relied on.",
 )
 
 
@@ -49,14 +53,16 @@ class Forecast:
     periods_per_year: float
     long_run: LongRun
     method: str
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     """Those of the fit, then those of the forecast."""
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Message, ...] = ()
     """What was assumed of regressors whose future values are not known."""
     long_run_part: Floats | None = None
     """The part of the variance that moves slowly, in a model that has one."""
-    is_doubted: bool = False
-    """Whether one of its own warnings says not to rely on it."""
+
+    @property
+    def is_doubted(self) -> bool:
+        return any(message.is_doubt for message in self.warnings)
 
     @property
     def volatility(self) -> Floats:
@@ -87,28 +93,40 @@ def forecast(
     """`paths` and `seed` matter only where the state is a power of σ other than 2, as in APARCH."""
     dynamics = Dynamics(estimate)
     expected, terms = dynamics.expected_states(horizon), dynamics.terms
-    warnings = [*estimate.warnings, *[_FLOORED] * expected.floored, *_risk_left_out(estimate)]
     if convexity := convexity_of(estimate, dynamics, horizon):
         variance, method = terms.to_variance(expected.state + convexity.gaps), convexity.method
-        warnings += [convexity.warning] * bool(convexity.warning)
     elif terms.power != 2 and horizon > 1:
         variance = _simulated_variance(estimate, terms, expected.state, paths, seed)
         method = f"Exact for one period; beyond it, the mean of {paths:,} simulated paths (seed {seed})."
     else:
         variance, method = terms.to_variance(expected.state), _EXACT
     assumptions = estimate.regressors.assumptions(len(estimate.y), horizon)
+    if estimate.spec.has_premium:
+        method += f" {_PREMIUM}"
     return Forecast(
         mean=_mean_given(estimate, horizon, estimate.premium(variance)),
         variance=variance,
         cumulative_variance=np.convolve(np.cumsum(arma_weights(estimate, horizon)) ** 2, variance)[:horizon],
         periods_per_year=periods_per_year,
         long_run=long_run_of(estimate, dynamics, convexity),
-        method=" ".join([method, *[_PREMIUM] * estimate.spec.has_premium, *assumptions]),
-        warnings=tuple(warnings),
+        method=" ".join([method, *assumptions]),
+        warnings=_warnings(estimate, expected, convexity),
         assumptions=assumptions,
         long_run_part=expected.second,
-        is_doubted=len(warnings) > len(estimate.warnings),
     )
+
+
+def forecast_warnings(estimate: Estimate, horizon: int) -> tuple[Message, ...]:
+    """Those that `forecast` would give, without its simulation."""
+    dynamics = Dynamics(estimate)
+    return _warnings(estimate, dynamics.expected_states(horizon), convexity_of(estimate, dynamics, horizon))
+
+
+def _warnings(
+    estimate: Estimate, expected: ExpectedStates, convexity: Convexity | None
+) -> tuple[Message, ...]:
+    floored, erratic = _FLOORED if expected.floored else None, convexity.doubt if convexity else None
+    return unique([*estimate.warnings, floored, *_risk_left_out(estimate), erratic])
 
 
 def next_period(estimate: Estimate) -> tuple[float, float]:
@@ -141,7 +159,7 @@ def _carried_over(weights: Sequence[float], past: Floats, steps: int) -> Floats:
     return carried
 
 
-def _risk_left_out(estimate: Estimate) -> Iterator[str]:
+def _risk_left_out(estimate: Estimate) -> Iterator[Message]:
     """The variance is that of what the mean leaves, so a regressor that is itself unknown hides risk."""
     end = len(estimate.y)
     unknown = [
@@ -155,10 +173,11 @@ def _risk_left_out(estimate: Estimate) -> Iterator[str]:
     )
     if (share := float(np.var(sum(surprises)) / estimate.y.var())) > _EXPLAINED:
         labels = " and ".join(each.label for each in unknown)
-        yield (
+        yield doubt(
+            "risk-left-out",
             f"The volatility and VaR leave out the risk that comes through {labels}, whose next value is not "
             f"known: {min(share, 1):.0%} of the variance. For the whole risk, "
-            "lag that regressor or leave it out."
+            "lag that regressor or leave it out.",
         )
 
 

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, note
 from pyxl_garch.models.common import (
     Check,
     Floats,
@@ -59,7 +60,7 @@ class Targeting:
 class Comparison:
     contenders: tuple[Contender, ...]
     holdout_rows: int
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
     def best(self, measure: str) -> Contender | None:
         """By mse, qlike or a criterion; the earlier, simpler model on a tie."""
@@ -88,7 +89,12 @@ def compare(fit: Estimate, holdout: float = 0.2) -> Comparison:
     shared, notes = _shared(fit), []
     if shared.startup == "zero":
         shared = replace(shared, startup="presample")
-        notes.append("Start-up zero does not suit every model, so all are compared with start-up presample.")
+        notes.append(
+            note(
+                "compared-startup",
+                "Start-up zero does not suit every model, so all are compared with start-up presample.",
+            )
+        )
     rows = max(1, round(holdout * len(fit.y)))
     trials = in_parallel(partial(_trial, fit, shared, rows, _Maxima({}, {})), COMPARED)
     means = [trial.ahead[0] for trial in trials if trial.ahead is not None]

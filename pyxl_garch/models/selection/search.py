@@ -1,13 +1,15 @@
 """The automatic choice of a model: every candidate within the limits, ranked on the same rows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import dropwhile, product
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, note
 from pyxl_garch.models.common import Floats, Progress, disqualification, no_progress
 from pyxl_garch.models.estimator import estimate
+from pyxl_garch.models.forecasting.forecast import MAX_HORIZON, forecast_warnings
 from pyxl_garch.models.optimisation.multistart import Known
 from pyxl_garch.models.regressors import Regressors
 from pyxl_garch.models.result import Estimate
@@ -17,6 +19,8 @@ from pyxl_garch.models.variance import variance_model
 
 # Scores that agree to this many decimals are a tie, which the simpler candidate wins.
 _DECIMALS = 5
+# Doubts that every model of the series shares.
+_OF_THE_DATA = ("short-sample", "risk-left-out")
 
 Shape = tuple[str, tuple[int, int] | None, int, int, str]
 
@@ -41,6 +45,7 @@ class Candidate:
     """Totals."""
     params: Mapping[str, float]
     on_bound: tuple[str, ...]
+    doubt: Message | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,8 @@ class Search:
     """The rows that every candidate was scored on."""
     ranking: tuple[Candidate, ...]
     failures: tuple[Failure, ...]
+    """Those that scored better but were in doubt, then those that could not be fitted."""
+    notes: tuple[Message, ...] = ()
 
 
 def search(y: Floats, limits: Limits, shared: SharedOptions, progress: Progress = no_progress) -> Search:
@@ -72,20 +79,58 @@ def search(y: Floats, limits: Limits, shared: SharedOptions, progress: Progress 
         (outcome for outcome in outcomes if isinstance(outcome, Candidate)),
         key=lambda candidate: (round(candidate.criteria[limits.criterion], _DECIMALS), candidate.parameters),
     )
-    for place, candidate in enumerate(ranking):
-        best = _on_whole_series(
+    doubted: dict[str, Failure] = {}
+    fits: list[Estimate] = []
+    for candidate in ranking:
+        if fits and candidate.doubt:
+            doubted[candidate.spec.label] = _passed_over(candidate.spec, candidate.doubt)
+            continue
+        fit = _on_whole_series(
             y, shared.regressors, candidate, known if candidate.spec.ar == limits.max_ar else None
         )
-        if isinstance(best, Estimate):
-            nobs = best.nobs - (limits.max_ar - best.spec.ar)
-            return Search(best, limits.criterion, nobs, tuple(ranking[place:]), tuple(failures))
-        failures.append(best)
-    raise InputError(f"No model could be fitted. {failures[0].label}: {failures[0].reason}")
+        if isinstance(fit, Failure):
+            failures.append(fit)
+            continue
+        fits.append(fit)
+        if not (reason := _first_doubt(forecast_warnings(fit, MAX_HORIZON))):
+            break
+        doubted[fit.spec.label] = _passed_over(fit.spec, reason)
+    if not fits:
+        raise InputError(f"No model could be fitted. {failures[0].label}: {failures[0].reason}")
+    # Where every model is in doubt, the criterion alone decides.
+    best, passed = (fits[0], []) if fits[-1].spec.label in doubted else (fits[-1], list(doubted.values()))
+    ranked = tuple(dropwhile(lambda candidate: candidate.spec.label != best.spec.label, ranking))
+    nobs = best.nobs - (limits.max_ar - best.spec.ar)
+    return Search(best, limits.criterion, nobs, ranked, (*passed, *failures), _notes(best, passed))
+
+
+def _first_doubt(messages: Iterable[Message]) -> Message | None:
+    """Of those that another model could be free of."""
+    return next((each for each in messages if each.is_doubt and each.key not in _OF_THE_DATA), None)
+
+
+def _passed_over(spec: Spec, reason: Message) -> Failure:
+    return Failure(spec.label, f"It scored better, but was passed over. {reason}")
+
+
+def _notes(best: Estimate, passed: Sequence[Failure]) -> tuple[Message, ...]:
+    if not passed:
+        return ()
+    chosen = f"{best.spec.label} is the best model that raises no doubt."
+    return (note("passed-over", f"{chosen} {passed[0].label}: {passed[0].reason}"),)
 
 
 def candidate_of(fit: Estimate) -> Candidate:
     """The few figures of a fit that a ranking keeps, without its rows."""
-    return Candidate(fit.spec, fit.loglik, len(fit.free), fit.criteria, fit.params, tuple(fit.on_bound))
+    return Candidate(
+        fit.spec,
+        fit.loglik,
+        len(fit.free),
+        fit.criteria,
+        fit.params,
+        tuple(fit.on_bound),
+        _first_doubt(fit.warnings),
+    )
 
 
 def _shapes(limits: Limits) -> Iterator[Shape]:

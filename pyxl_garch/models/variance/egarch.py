@@ -2,6 +2,7 @@
 
 import math
 
+from pyxl_garch.messages import Message, doubt
 from pyxl_garch.models.distributions.moments import set_moments
 from pyxl_garch.models.primitives.marks import kernel
 from pyxl_garch.models.primitives.parameter import Parameter, lagged, lags_of, stable
@@ -166,12 +167,17 @@ def _equation(terms: Terms, past: Past) -> Value:
     )
 
 
-def _warnings(params: Values) -> list[str]:
+def _warnings(params: Values) -> list[Message]:
     size_effect = sum(lags_of(params, "gamma"))
     if size_effect >= 0 and sum(lags_of(params, "beta")) >= 0:
         return []
     how = "large shocks lower the volatility" if size_effect < 0 else "the volatility zigzags"
-    return [f"In this fit {how}, which is seldom real. Do not forecast with it: try gjr."]
+    return [
+        doubt(
+            "implausible-egarch",
+            f"In this fit {how}, which is seldom real. Do not forecast with it: try gjr.",
+        )
+    ]
 
 
 MODEL = VarianceModel(

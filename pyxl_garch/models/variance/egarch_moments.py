@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyxl_garch.messages import doubt
 from pyxl_garch.models.distributions.symmetric import Array
 from pyxl_garch.models.primitives.parameter import lags_of
 from pyxl_garch.models.variance.equation import linear_recursion
@@ -33,9 +34,10 @@ _CAPPED = (
     "Expected variance, with shocks capped at the size that one in {:,} exceeds. Without a cap, EGARCH has "
     "no finite expected variance under this distribution."
 )
-_ERRATIC = (
+_ERRATIC = doubt(
+    "erratic-forecast",
     "The tails are so fat that EGARCH's future volatility depends on shocks too rare to "
-    "have been seen. Do not rely on its forecasts beyond the next period: try gjr."
+    "have been seen. Do not rely on its forecasts beyond the next period: try gjr.",
 )
 
 
@@ -62,8 +64,8 @@ def convexity(params: Values, distribution: "Distribution", steps: int, decay: f
             method = _CAPPED.format(_RARE)
             stable = gaps - lower < 2 * math.log1p(_UNSTABLE)
             if not stable[summed]:
-                warning = "" if stable[steps - 1] else _ERRATIC
-                return Convexity(lower[:steps], None, _CAPPED.format(_LESS_RARE), warning)
+                erratic = None if stable[steps - 1] else _ERRATIC
+                return Convexity(lower[:steps], None, _CAPPED.format(_LESS_RARE), erratic)
     limit = gaps[-1] + (gaps[-1] - gaps[-2]) * decay**2 / (1 - decay**2) if decay < 1 else None
     return Convexity(gaps[:steps], limit, method)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from pyxl_garch.messages import Message
 from pyxl_garch.models.distributions.symmetric import Array
 from pyxl_garch.models.primitives.marks import kernel
 from pyxl_garch.models.primitives.parameter import Parameter
@@ -87,7 +88,7 @@ class Convexity:
     gaps: Array
     limit: float | None
     method: str
-    warning: str = ""
+    doubt: Message | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +121,7 @@ class VarianceModel:
     # `(params, distribution, steps, decay)`, for a state of ln h. Without it, E h is simulated.
     convexity: "Callable[[Values, Distribution, int, float], Convexity] | None" = None
     # What must be said of estimates that are allowed but implausible.
-    warnings: Callable[[Values], Sequence[str]] = lambda params: ()
+    warnings: Callable[[Values], Sequence[Message]] = lambda params: ()
 
     @property
     def reverts(self) -> bool:
