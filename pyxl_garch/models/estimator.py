@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.messages import key_of, warning
-from pyxl_garch.models.constraint_names import touching
-from pyxl_garch.models.evaluation import put_series, rows_of
+from pyxl_garch.models.evaluation import active_constraints, put_series, rows_of
 from pyxl_garch.models.fit_warnings import fit_warnings, likelihood_is_unbounded
 from pyxl_garch.models.optimisation import input_checks
 from pyxl_garch.models.optimisation.multistart import Known, global_maximum, local_maximum
@@ -88,7 +87,7 @@ def _estimate_at(objective: Objective, optimum: LocalMaximum) -> Estimate:
         raise input_checks.breakdown(y, spec, residuals, variance, memory.fields.persistence)
     at_limit = ((optimum.theta <= objective.lower) | (optimum.theta >= objective.upper)).tolist()
     on_bound = [name for name, ended in zip(spec.names, at_limit, strict=True) if ended and name in spec.free]
-    on_bound += dict.fromkeys(name for _, name in touching(spec, memory))
+    on_bound += dict.fromkeys(name for _, name in active_constraints(spec, memory))
     params = dict(zip(spec.names, objective.theta.tolist(), strict=True))
     memory.run("summarise")
     return Estimate(

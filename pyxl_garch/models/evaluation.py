@@ -1,4 +1,4 @@
-"""A model at given parameters, in the data's own unit."""
+"""A model at given parameters, in the data's own unit: its rows, and the constraints that it is on."""
 
 from collections.abc import Iterable
 
@@ -9,6 +9,8 @@ from pyxl_garch.models.regressors import NO_REGRESSORS, Regressors
 from pyxl_garch.models.runtime.memory import Memory
 from pyxl_garch.models.spec import Spec
 from pyxl_garch.models.variance.interface import Values
+
+_NO_SLACK = 1e-8
 
 
 def put_series(memory: Memory, y: Array, lags: int) -> None:
@@ -48,3 +50,28 @@ def rows_of(memory: Memory, spec: Spec) -> tuple[Array, Array, Array]:
     if spec.startup == "first-square":
         variance[0] = np.nan
     return memory["e"].copy(), variance, row_loglik
+
+
+def constraint_names(spec: Spec, memory: Memory) -> list[str]:
+    """One for each row of `slack` and `normals`. A polynomial has one row for each of its lags."""
+    names = ["persistence", "invertibility", *(each.name for each in spec.inequalities)]
+    moving = {name for k, name in enumerate(spec.names) if memory["lower"][k] < memory["upper"][k]}
+    betas = spec.order[1] * spec.variance_model.signed_betas
+    for stem, lags, name in (
+        ("ar", spec.ar, "AR stationarity"),
+        ("ma", spec.ma, "MA invertibility"),
+        ("beta", betas, "beta stability"),
+    ):
+        if lags > 1 and any(f"{stem}{lag}" in moving for lag in range(1, lags + 1)):
+            names += [name] * lags
+    return names
+
+
+def active_constraints(spec: Spec, memory: Memory) -> list[tuple[int, str]]:
+    """The row and the name of each constraint that has no slack in an evaluated workspace."""
+    slack = memory["slack"][: memory.fields.constraints].tolist()
+    if min(slack) > _NO_SLACK:
+        return []
+    memory.run("gradient")
+    names, normals = constraint_names(spec, memory), memory["normals"]
+    return [(c, name) for c, name in enumerate(names) if slack[c] <= _NO_SLACK and normals[c].any()]

@@ -11,8 +11,7 @@ from pyxl_garch.messages import Message
 from pyxl_garch.models.distribution import Distribution
 from pyxl_garch.models.distributions.symmetric import Array
 from pyxl_garch.models.evaluation import memory_at
-from pyxl_garch.models.inference.covariance import Covariance, covariance_at, scores_at
-from pyxl_garch.models.inference.standard_errors import KINDS, Inference, infer
+from pyxl_garch.models.inference import KINDS, Covariance, Inference, covariance_at, infer, scores_at
 from pyxl_garch.models.optimisation.units import Limits
 from pyxl_garch.models.regressors import NO_REGRESSORS, Regressors
 from pyxl_garch.models.runtime.memory import Memory

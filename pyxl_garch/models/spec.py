@@ -1,10 +1,12 @@
 """What to fit: a checked description of the mean, the variance, the distribution and any restrictions."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
+from pyxl_garch.errors import InputError
 from pyxl_garch.models import option_checks as checks
 from pyxl_garch.models.distributions import DISTRIBUTIONS, SKEWED, SYMMETRIC
 from pyxl_garch.models.distributions.density import SKEW
@@ -13,7 +15,6 @@ from pyxl_garch.models.kernels.mean import IN_MEAN
 from pyxl_garch.models.option_checks import Bound, choice
 from pyxl_garch.models.primitives.parameter import STEADY_POWER, Parameter, stable, stem_of
 from pyxl_garch.models.primitives.workspace import MAX_DEGREE
-from pyxl_garch.models.spec_checks import check_spec
 from pyxl_garch.models.variance import MODELS, variance_model
 from pyxl_garch.models.variance.interface import Inequality, VarianceModel
 from pyxl_garch.models.variance.recursion import STARTUPS
@@ -106,7 +107,7 @@ class Spec:
     @cached_property
     def free(self) -> tuple[str, ...]:
         """The parameters that are estimated."""
-        given = {*self.fixed, self.implied, *["omega"] * self.variance_targeting}
+        given = {*self.fixed, self.implied, "omega" if self.variance_targeting else None}
         return tuple(name for name in self.names if name not in given)
 
     @property
@@ -132,9 +133,9 @@ class Spec:
         """Such as "AR(1)-GARCH(1,1), t"."""
         lags = {name: count for name, count in (("AR", self.ar), ("MA", self.ma)) if count}
         mean = f"{''.join(lags)}({','.join(map(str, lags.values()))})-" if lags else ""
-        extras = [f"{self.in_mean} in mean"] * self.has_premium
+        extras = [f"{self.in_mean} in mean"] if self.has_premium else []
         if count := len(self.regressors):
-            extras.append(f"{count} regressor{'s' * (count > 1)}")
+            extras.append(f"{count} regressor{'s' if count > 1 else ''}")
         return ", ".join([mean + self.variance_model.title.format(*self.order), self.dist, *extras])
 
 
@@ -212,7 +213,7 @@ def make_spec(
 @lru_cache(maxsize=1024)
 def _checked(spec: Spec) -> Spec:
     """Equal options get the same object, and with it what its properties have already worked out."""
-    check_spec(spec)
+    _check(spec)
     return spec
 
 
@@ -233,3 +234,69 @@ def _order(model: str, order: Any) -> tuple[int, int]:
             kind.variance_lags,
         ),
     )
+
+
+def _check(spec: Spec) -> None:
+    _check_combination(spec)
+    _check_restrictions(spec)
+    _check_integrated(spec)
+
+
+def _check_combination(spec: Spec) -> None:
+    if spec.startup == "zero" and not spec.variance_model.allows_zero_startup:
+        able = ", ".join(name for name in MODELS if variance_model(name).allows_zero_startup)
+        raise InputError(
+            f"The start-up 'zero' begins with no variance, which only {able} can. "
+            f"For {spec.model} choose presample, mean-square or first-square."
+        )
+    if spec.variance_targeting and not spec.variance_model.reverts:
+        raise InputError(
+            f"{spec.model} has no long-run variance to target. Turn variance targeting off, or choose garch."
+        )
+    if spec.variance_targeting and ("omega" in spec.fixed or "omega" in spec.bounds):
+        raise InputError(
+            "Variance targeting sets omega, so omega cannot also be fixed or bounded. Drop one or the other."
+        )
+    if spec.has_premium and spec.skip:
+        raise InputError(
+            f"The start-up {spec.startup!r} gives the first row no variance to put in the mean. "
+            "Choose the start-up presample or mean-square, or turn in-mean off."
+        )
+    if spec.regressors_of("variance") and "omega" not in spec.parameters:
+        raise InputError(
+            f"{spec.model} has no intercept for variance regressors to move. Choose igarch or garch, "
+            "or drop them."
+        )
+    if twice := [name for name in spec.regressors if spec.regressors.count(name) > 1]:
+        raise InputError(f"The regressor {twice[0]} is given twice. Leave one out, or rename it.")
+
+
+def _check_integrated(spec: Spec) -> None:
+    if spec.implied and sum(spec.fixed.get(name, 0.0) for name in spec.weights) > 1:
+        raise InputError(f"The weights of {spec.label} sum to 1, but those fixed exceed it. Lower them.")
+    if spec.implied or not (spec.variance_model.integrated and spec.weights):
+        return
+    summed = f"In {spec.label}, {' + '.join(spec.weights)} is 1"
+    if not spec.fixed.keys() >= set(spec.weights):
+        raise InputError(f"{summed}, so one follows from the rest. Leave one neither fixed nor bounded.")
+    if abs((total := sum(spec.fixed[name] for name in spec.weights)) - 1) > 1e-9:
+        raise InputError(
+            f"{summed}, but the fixed values sum to {total:.10g}. Leave one free, or choose garch."
+        )
+
+
+def _check_restrictions(spec: Spec) -> None:
+    for name in (*spec.fixed, *spec.bounds):
+        if name not in spec.parameters:
+            raise InputError(
+                f"{name!r} is fixed or bounded, but {spec.label} has no such parameter. "
+                f"Remove it; the parameters are: {', '.join(spec.names) or 'none'}."
+            )
+    for name, value in spec.fixed.items():
+        least, most = spec.parameters[name].domain
+        if not least < value < most:
+            wanted = f"above {least:g}" + (f" and below {most:g}" if most < math.inf else "")
+            raise InputError(f"{name} is fixed at {value:g}. In {spec.label} it must be {wanted}.")
+        lower, upper = spec.bounds.get(name, (None, None))
+        if (lower is not None and value < lower) or (upper is not None and value > upper):
+            raise InputError(f"{name} is fixed at {value:g}, outside its own bounds. Drop one or the other.")

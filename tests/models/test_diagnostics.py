@@ -7,8 +7,7 @@ from statsmodels.tsa.stattools import acf, pacf
 
 from pyxl_garch.models.common import standardised_residuals
 from pyxl_garch.models.diagnostics import plots
-from pyxl_garch.models.diagnostics.nyblom import critical_values, limit_critical_values
-from pyxl_garch.models.diagnostics.residuals import diagnose
+from pyxl_garch.models.diagnostics.residuals import critical_values, diagnose, limit_critical_values
 from pyxl_garch.models.forecasting.forecast import forecast
 from tests.support.samples import PARAMS, evaluated, fitted, series
 

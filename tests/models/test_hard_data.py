@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.models.inference.standard_errors import KINDS
+from pyxl_garch.models.inference import KINDS
 from tests.models import twin
 from tests.models.fits import fit, says
 

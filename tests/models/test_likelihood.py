@@ -7,7 +7,7 @@ import pytest
 
 from pyxl_garch.models.distributions import DISTRIBUTIONS
 from pyxl_garch.models.evaluation import memory_at
-from pyxl_garch.models.primitives import special
+from pyxl_garch.models.primitives import vector
 from pyxl_garch.models.spec import MODELS, make_spec
 from pyxl_garch.models.variance import variance_model
 from pyxl_garch.models.variance.recursion import STARTUPS
@@ -137,6 +137,6 @@ def test_egarch_after_shocks_too_large_for_the_short_series():
 
 def test_elementary_functions_to_the_last_digits():
     points = np.random.default_rng(0).uniform(-700, 700, 300) * np.logspace(-6, 0, 300)
-    np.testing.assert_allclose([special.exp(x) for x in points], np.exp(points), rtol=5e-16)
+    np.testing.assert_allclose([vector.exp(x) for x in points], np.exp(points), rtol=5e-16)
     sizes = np.exp(points)
-    np.testing.assert_allclose([special.log(x) for x in sizes], np.log(sizes), rtol=5e-16)
+    np.testing.assert_allclose([vector.log(x) for x in sizes], np.log(sizes), rtol=5e-16)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyxl_garch.models.distributions.symmetric import LOG, SLOPE, Symmetric, special
 from pyxl_garch.models.primitives.marks import kernel
-from pyxl_garch.models.primitives.special import exp, log_gamma
+from pyxl_garch.models.primitives.vector import exp, log_gamma
 from pyxl_garch.models.primitives.workspace import Matrix, Vector
 
 LOG_PEAK = -0.5 * math.log(2 * math.pi)

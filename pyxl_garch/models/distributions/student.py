@@ -7,7 +7,7 @@ import numpy as np
 from pyxl_garch.models.distributions.symmetric import BY_SHAPE, LOG, SLOPE, Array, Symmetric, special
 from pyxl_garch.models.primitives.marks import kernel
 from pyxl_garch.models.primitives.parameter import Parameter
-from pyxl_garch.models.primitives.special import digamma, exp, log, log_gamma
+from pyxl_garch.models.primitives.vector import digamma, exp, log, log_gamma
 from pyxl_garch.models.primitives.workspace import Matrix, Vector
 
 MAX_SHAPE = 500.0

@@ -2,8 +2,7 @@
 
 import math
 
-from pyxl_garch.models.distributions.density import set_density
-from pyxl_garch.models.distributions.moments import set_moments
+from pyxl_garch.models.distributions.density import set_density, set_moments
 from pyxl_garch.models.kernels.constraints import linearise
 from pyxl_garch.models.kernels.covariance import set_gradient, set_variances
 from pyxl_garch.models.kernels.dcc import set_dcc_terms

@@ -1,6 +1,11 @@
 """The log-likelihood Σ ln f(z_t) − ln σ_t, its gradient and its information matrix.
 
 Each step reads the rows that the one before left: `prepare`, `evaluate`, `differentiate`, `set_information`.
+
+In an in-mean model each residual depends on its own variance, so the rows must be taken in turn.
+
+The start-up cannot wait for residuals that depend on it. So the first rows, as many as the longest lag of
+the variance equation, keep the variance that they have with the premium taken at the variance of y.
 """
 
 import math
@@ -9,20 +14,33 @@ import numpy as np
 
 from pyxl_garch.models.distributions.density import set_density
 from pyxl_garch.models.distributions.symmetric import BY_SHAPE, BY_SKEW, LOG, POINT, SLOPE
-from pyxl_garch.models.kernels.in_mean import add_premium, differentiate_with_premium
-from pyxl_garch.models.kernels.mean import differentiate_residuals, set_residuals
+from pyxl_garch.models.kernels.mean import (
+    VOLATILITY,
+    differentiate_residuals,
+    next_mean,
+    priced_risk,
+    set_partial_derivatives,
+    set_residuals,
+)
 from pyxl_garch.models.kernels.state import (
+    advance,
+    compute_variance,
     differentiate_growth,
     differentiate_state,
     fill_log_sigma,
-    recurse,
+    news_impact,
     to_log_sigma,
 )
 from pyxl_garch.models.primitives.marks import kernel
-from pyxl_garch.models.primitives.special import exp, log
-from pyxl_garch.models.primitives.vector import add_lagged, dot, fill, multiply, scale, total
+from pyxl_garch.models.primitives.vector import add_lagged, dot, exp, fill, log, multiply, scale, total
 from pyxl_garch.models.primitives.workspace import Matrix, Vector, Workspace
-from pyxl_garch.models.variance.recursion import begin_derivatives, begin_state
+from pyxl_garch.models.variance.recursion import (
+    begin_derivatives,
+    begin_state,
+    fill_intercept,
+    fill_intercept_derivatives,
+    to_variance,
+)
 
 # A parameter moves a row's log-likelihood in four ways: through e/σ, through ln σ, or as shape or skew. The
 # density's rows hold the effect of each; the one for ln σ takes the place of the spare row.
@@ -34,11 +52,70 @@ _NODES, _WEIGHTS = 0.3 * np.sinh(_u), 0.3 * np.cosh(_u) * (_u[1] - _u[0])
 
 
 @kernel
-def _recurse_at_once(w: Workspace) -> None:
+def _opening_rows(w: Workspace) -> int:
+    return max(w.shock_lags, w.variance_lags)
+
+
+@kernel
+def add_premium(w: Workspace) -> None:
+    """From the residuals and the state of the start-up to those with each row's own premium."""
+    first, w.first = w.first, _opening_rows(w)
+    for t in range(w.n):
+        if t >= w.first:
+            w.state[t] = advance(w.variance_model, w, t)
+        variance = to_variance(w, w.state[t])
+        w.e[t] = w.y[t] - next_mean(w, t, variance)
+        w.z[t] = w.e[t] / math.sqrt(variance)
+    # With the residuals known, the model's own pass leaves all that its derivatives need.
+    fill_intercept(w)
+    compute_variance(w)
+    w.first = first
+
+
+@kernel
+def _propagate(w: Workspace, d_e: Vector, d_log_sigma: Vector, factor: Vector, pull: Vector) -> None:
+    """Let one parameter's effects on the residual and on the variance feed each other, row by row."""
+    d_state, d_second = w.scratch[2], w.scratch[3]
+    fill(d_state, 0.0, 0, w.first)
+    fill(d_second, 0.0, 0, w.first)
+    for t in range(w.n):
+        if t >= w.first:
+            d_state[t] = news_impact(w.variance_model, w, t, d_e, d_state, d_second)
+        d_log_sigma[t] += factor[t] * d_state[t]
+        change = d_e[t] - pull[t] * d_log_sigma[t]
+        for j in range(w.ma_lags):
+            change -= w.ma[j] * d_e[t - 1 - j]
+        d_e[t] = change
+
+
+@kernel
+def differentiate_with_premium(w: Workspace) -> None:
+    """From the derivatives of the start-up's state to those of e and ln σ with each row's own premium."""
+    add_premium(w)
+    first, w.first = w.first, _opening_rows(w)
+    # First with the residuals held.
+    for k in range(w.mean_size):
+        fill(w.d_e[k], 0.0, 0, w.n)
+    fill_intercept_derivatives(w)
+    differentiate_state(w)
+    factor, pull, by_premium = to_log_sigma(w), w.scratch[1], w.d_e[w.at_premium]
+    set_partial_derivatives(w)
+    slope = w.theta[w.at_premium] * (1 if w.in_mean == VOLATILITY else 2)
+    for t in range(w.n):
+        risk = priced_risk(w, 1 / w.inv_sigma[t] ** 2)
+        by_premium[t], pull[t] = -risk, slope * risk
+    for k in range(w.state_size):
+        _propagate(w, w.d_e[k], w.d_state[k], factor, pull)
+    differentiate_growth(w.variance_model, w)
+    w.first = first
+
+
+@kernel
+def _compute_at_once(w: Workspace) -> None:
     """All the residuals, then all the variances. For an in-mean model that is only the start-up."""
     set_residuals(w)
     begin_state(w)
-    recurse(w)
+    compute_variance(w)
 
 
 @kernel
@@ -67,7 +144,7 @@ def _sum_log_sigma(w: Workspace) -> float:
 @kernel
 def evaluate(w: Workspace) -> float:
     """The log-likelihood, or −∞ where the model breaks down."""
-    _recurse_at_once(w)
+    _compute_at_once(w)
     if w.in_mean:
         add_premium(w)
     multiply(w.z, 1.0, w.e, w.inv_sigma, w.n)
@@ -90,7 +167,7 @@ def _set_scale_effect(density: Matrix, z: Vector, n: int) -> None:
 def differentiate(w: Workspace) -> None:
     """Set the gradient. It leaves the derivatives of ln σ in `d_state`, and those of e, over σ, in `d_e`."""
     if w.in_mean:
-        _recurse_at_once(w)
+        _compute_at_once(w)
     differentiate_residuals(w)
     begin_derivatives(w)
     differentiate_state(w)

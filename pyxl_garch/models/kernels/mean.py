@@ -1,6 +1,6 @@
 """The mean: e_t = y_t − mu − Σ ar_i y_{t−i} − Σ ma_j e_{t−j} − Σ b_k x_{k,t} − premium · (h_t or σ_t).
 
-e is 0 before the first row. `set_residuals` takes the premium at the variance of y, and in_mean.py at
+e is 0 before the first row. `set_residuals` takes the premium at the variance of y, and likelihood.py at
 each row's own.
 """
 

@@ -1,17 +1,16 @@
 """The state of whichever variance model the workspace holds, and its derivatives."""
 
 from pyxl_garch.models.primitives.marks import kernel, switch
-from pyxl_garch.models.primitives.special import log
-from pyxl_garch.models.primitives.vector import add_lagged, fill, multiply, scale
+from pyxl_garch.models.primitives.vector import add_lagged, fill, log, multiply, scale
 from pyxl_garch.models.primitives.workspace import LEAST_GROWTH, Vector, Workspace
 from pyxl_garch.models.variance import MODELS, variance_model
 
 _KERNELS = [variance_model(name).kernels for name in MODELS]
 _prepare = switch([kernels.prepare for kernels in _KERNELS])
-_recurse = switch([kernels.recurse for kernels in _KERNELS])
+_compute_variance = switch([kernels.compute_variance for kernels in _KERNELS])
 _differentiate = switch([kernels.differentiate for kernels in _KERNELS])
 advance = switch([kernels.advance for kernels in _KERNELS])
-respond = switch([kernels.respond for kernels in _KERNELS])
+news_impact = switch([kernels.news_impact for kernels in _KERNELS])
 differentiate_growth = switch([kernels.differentiate_growth for kernels in _KERNELS])
 
 
@@ -34,9 +33,9 @@ def prepare(w: Workspace) -> None:
 
 
 @kernel
-def recurse(w: Workspace) -> None:
+def compute_variance(w: Workspace) -> None:
     w.growth = LEAST_GROWTH
-    _recurse(w.variance_model, w)
+    _compute_variance(w.variance_model, w)
 
 
 @kernel

@@ -1,12 +1,19 @@
-"""Starting values, in the data's unit. A start without omega gets the one that matches the variance."""
+"""Where a search begins: typical values, and the smaller models whose maxima it inherits.
+
+Values are in the data's unit. A start without omega gets the one that matches the variance.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
-from pyxl_garch.models.primitives.parameter import stem_of
+from pyxl_garch.models.distributions import SKEWED
+from pyxl_garch.models.primitives.parameter import STEADY_POWER, stem_of
+from pyxl_garch.models.regressors import EQUATIONS
 from pyxl_garch.models.spec import Spec
 from pyxl_garch.models.variance.interface import Values
 
@@ -15,6 +22,12 @@ _FACTORS: dict[int, list[tuple[float, ...]]] = {
     1: [(1.0, -root) for root in (0.995, 0.98, 0.95, 0.7, -0.7, -0.95, -0.98, -0.995)],
     2: [(1.0, -2 * 0.97 * math.cos(math.pi * (k + 0.5) / 16), 0.97**2) for k in range(16)],
 }
+# Puts a smaller model's parameters in the larger one's terms. Those that it leaves out are 0.
+Lift = Callable[[Values], Values]
+
+# Each nested model brings its own, so their number multiplies. These limits keep the largest fit to seconds:
+# the most combinations of orders that are searched, and the most at which distributions and models are too.
+_MOST_ORDERS, _FEW_ORDERS = 36, 9
 
 
 def _over_lags(spec: Spec, totals: Values, beta_lag: int | None = 1) -> dict[str, float]:
@@ -109,3 +122,77 @@ def with_common_factors(values: Values, degree: int) -> Iterator[Values]:
             weights = np.convolve(polynomial, factor)[1:].tolist()
             longer |= {f"{stem}{lag}": sign * weight for lag, weight in enumerate(weights, 1)}
         yield longer
+
+
+def smaller(spec: Spec, differing: tuple[str, ...] = (), **changes: Any) -> Spec:
+    """With the user's restrictions, but for those on the stems that mean something else there."""
+    names = {name for name in replace(spec, **changes).names if stem_of(name) not in differing}
+    fixed = {name: value for name, value in spec.fixed.items() if name in names}
+    bounds = {name: pair for name, pair in spec.bounds.items() if name in names}
+    if "delta" in names - fixed.keys() and spec.has_moving_mean:
+        # A maximum at a lower delta than this model may have would be no guide to it.
+        least, most = bounds.get("delta", (None, None))
+        bounds["delta"] = max(least or 0.0, STEADY_POWER), most
+    return replace(spec, **changes, fixed=fixed, bounds=bounds)
+
+
+def combinations(spec: Spec) -> int:
+    """How many choices of the four orders are nested in this one. 1 for GARCH(1,1) with a constant mean."""
+    variances = max(spec.lags[0], 1) * max(spec.lags[1], 1)
+    return variances * (spec.ar + 1) * (spec.ma + 1)
+
+
+def _by_orders(spec: Spec, unimodal: bool) -> Iterator[Spec]:
+    shocks, variances = spec.lags
+    if spec.ar:
+        yield smaller(spec, ar=spec.ar - 1)
+    if spec.ma:
+        yield smaller(spec, ma=spec.ma - 1)
+    if shocks > 1:
+        yield smaller(spec, order=(shocks - 1, variances))
+    if variances - 1 in spec.variance_model.variance_lags and variances > (
+        unimodal or bool(spec.ar and spec.ma)
+    ):
+        yield smaller(spec, order=(shocks, variances - 1))
+
+
+def _by_extras(spec: Spec) -> Iterator[Spec]:
+    if spec.has_premium:
+        yield smaller(spec, in_mean="none")
+    for equation in EQUATIONS:
+        if dropped := spec.regressors_of(equation):
+            yield smaller(spec, regressors=tuple(name for name in spec.regressors if name not in dropped))
+
+
+def _by_kind(spec: Spec) -> Iterator[tuple[Spec, Lift]]:
+    if special := spec.variance_model.contains:
+        inner = smaller(spec, special.differing, model=special.model)
+        has_order = (
+            spec.order[0] in inner.variance_model.shock_lags
+            and spec.order[1] in inner.variance_model.variance_lags
+        )
+        if has_order and ("omega" in inner.names or not spec.regressors_of("variance")):
+            yield inner, special.lift
+    symmetric, normal = spec.dist.removeprefix(SKEWED), spec.symmetric.normal_shape
+    if spec.dist != symmetric:
+        yield smaller(spec, dist=symmetric), lambda values: {**values, "skew": 1.0}
+    if normal:
+        yield (
+            smaller(spec, dist=spec.dist.replace(symmetric, "normal")),
+            lambda values: {**values, "shape": normal},
+        )
+
+
+def nested(spec: Spec, unimodal: bool) -> Iterator[tuple[Spec, Lift]]:
+    """Each is one step smaller. Where the variance is `unimodal`, only more lags bring more maxima."""
+    yield from ((inner, dict) for inner in (*_by_orders(spec, unimodal), *_by_extras(spec)))
+    if not unimodal and combinations(spec) <= _FEW_ORDERS:
+        yield from _by_kind(spec)
+
+
+def halves(spec: Spec) -> tuple[Spec, Spec] | None:
+    """For a model with too many nested in it: its mean on the simplest variance, and its variance alone."""
+    if combinations(spec) <= _MOST_ORDERS:
+        return None
+    differing = () if spec.variance_model.power == 2 else ("omega", "alpha", "gamma", "variance")
+    return smaller(spec, differing, model="garch", order=(1, 1), dist="normal"), smaller(spec, ar=0, ma=0)

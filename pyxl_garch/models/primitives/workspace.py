@@ -84,7 +84,7 @@ class Workspace:
     power: float  # the recursion's state is σ to this power, or ln σ² when it is 0
     persistence: float
     d_persistence: PerParameter
-    growth: float  # see egarch_invertibility.py
+    growth: float  # see egarch.py
     d_growth: PerParameter
     d_omega: PerParameter
     lower_moment: float  # E[|z|^p; z < 0], at the power p that the model asked for
@@ -111,7 +111,9 @@ class Workspace:
     d_e: Annotated[Matrix, "residual_size", "row"]
     d_state: Annotated[Matrix, "size", "row"]
     feedback: Annotated[Matrix, "feedback", "row"]  # weight of each earlier derivative in the present one
-    kept: Annotated[Matrix, "kept", "row"]  # the variance model's own, from `recurse` to `differentiate`
+    kept: Annotated[
+        Matrix, "kept", "row"
+    ]  # the variance model's own, from `compute_variance` to `differentiate`
     scratch: Annotated[Matrix, "scratch", "row"]
     density: Annotated[Matrix, "density", "row"]
 

@@ -16,6 +16,7 @@ from typing import Protocol
 
 from pyxl_garch.errors import GarchError
 from pyxl_garch.models.runtime import machine
+from pyxl_garch.models.runtime.child import run_module
 
 MESSAGE = "Compiling the volatility models for this computer. This happens once and takes a minute or two."
 UNSAVED = (
@@ -157,8 +158,6 @@ def _alone_in(place: Path) -> Iterator[None]:
 
 
 def _compile() -> bytes:
-    from pyxl_garch.models.runtime.child import run_module
-
     done = run_module("pyxl_garch.models.runtime.compiler", NUMBA_OPT="0")
     if done.returncode:
         report = done.stderr.decode(errors="replace").strip() or f"exit code {done.returncode}"

@@ -6,11 +6,10 @@ serves every lag.
 
 import math
 
-from pyxl_garch.models.distributions.moments import set_moments
+from pyxl_garch.models.distributions.density import set_moments
 from pyxl_garch.models.primitives.marks import kernel
 from pyxl_garch.models.primitives.parameter import Parameter, lagged
-from pyxl_garch.models.primitives.special import exp, log, log_size
-from pyxl_garch.models.primitives.vector import add_lagged, multiply
+from pyxl_garch.models.primitives.vector import add_lagged, exp, log, log_size, multiply
 from pyxl_garch.models.primitives.workspace import Vector, Workspace
 from pyxl_garch.models.variance import garch
 from pyxl_garch.models.variance.equation import Past, Terms, Value
@@ -64,7 +63,7 @@ def _add_side(w: Workspace, target: Vector, side: int, shocks: Vector) -> None:
 
 
 @kernel
-def recurse(w: Workspace) -> None:
+def compute_variance(w: Workspace) -> None:
     e, rises, falls, logs, delta = w.e, w.kept[RISES], w.kept[FALLS], w.kept[LOG_SIZE], w.power
     for t in range(w.n):
         logs[t] = log_size(e[t])
@@ -106,7 +105,7 @@ def advance(w: Workspace, t: int) -> float:
 
 
 @kernel
-def respond(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
+def news_impact(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
     change = carried(w, t, d_state)
     for i in range(w.shock_lags):
         row = t - 1 - i
@@ -161,7 +160,7 @@ MODEL = VarianceModel(
     title="APARCH({},{})",
     parameters=_parameters,
     power=None,
-    kernels=Kernels(prepare, recurse, differentiate, advance, respond),
+    kernels=Kernels(prepare, compute_variance, differentiate, advance, news_impact),
     equation=_equation,
     persistence=_persistence,
     starts=[

@@ -53,7 +53,7 @@ def _filter(w: Workspace, h: Vector, q: Vector, squares: Vector) -> None:
 
 
 @kernel
-def recurse(w: Workspace) -> None:
+def compute_variance(w: Workspace) -> None:
     squares = w.kept[0]
     multiply(squares, 1.0, w.e, w.e, w.n)
     extend(w, squares)
@@ -95,7 +95,7 @@ def advance(w: Workspace, t: int) -> float:
 
 
 @kernel
-def respond(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
+def news_impact(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
     return _step(w, t, 0.0, 2 * w.e[t - 1] * d_e[t - 1], d_state, d_second)
 
 
@@ -135,7 +135,7 @@ MODEL = VarianceModel(
         Parameter("phi", 0.0),
     ],
     power=2.0,
-    kernels=Kernels(prepare, recurse, differentiate, advance, respond),
+    kernels=Kernels(prepare, compute_variance, differentiate, advance, news_impact),
     equation=_equation,
     persistence=lambda terms: terms.params["rho"],
     starts=[

@@ -1,20 +1,32 @@
-"""EGARCH: ln h_t = ω + Σ [α_i z_{t−i} + γ_i (|z_{t−i}| − E|z|)] + Σ β_j ln h_{t−j}."""
+"""EGARCH: ln h_t = ω + Σ [α_i z_{t−i} + γ_i (|z_{t−i}| − E|z|)] + Σ β_j ln h_{t−j}.
+
+`growth` is the log of the factor by which a change to its first row reaches its last.
+
+Above 0 the recursion is not invertible. Rounding then grows from row to row and the likelihood turns chaotic,
+with spikes that no forecast should rest on, so the search keeps `growth` at or below 0.
+
+A premium in the mean gives ln h one more way to move z. That counts through α; through γ its sign follows
+z's, so it averages out, and would only make the growth jump.
+"""
 
 import math
 
 from pyxl_garch.messages import Message, doubt
-from pyxl_garch.models.distributions.moments import set_moments
-from pyxl_garch.models.primitives.marks import kernel
+from pyxl_garch.models.distributions.density import set_moments
+from pyxl_garch.models.kernels.mean import VOLATILITY
+from pyxl_garch.models.primitives.marks import inlined, kernel
 from pyxl_garch.models.primitives.parameter import Parameter, lagged, lags_of, stable
-from pyxl_garch.models.primitives.special import NEAR_ZERO, exp, exp_near_zero
-from pyxl_garch.models.primitives.vector import fill, multiply, recur_rows
-from pyxl_garch.models.primitives.workspace import Vector, Workspace
-from pyxl_garch.models.variance.egarch_invertibility import (
-    carry,
-    coefficients,
-    differentiate_growth,
-    set_growth,
+from pyxl_garch.models.primitives.vector import (
+    NEAR_ZERO,
+    dot,
+    exp,
+    exp_near_zero,
+    fill,
+    log,
+    multiply,
+    recur_rows,
 )
+from pyxl_garch.models.primitives.workspace import LEAST_GROWTH, MAX_DEGREE, Vector, Workspace
 from pyxl_garch.models.variance.egarch_moments import convexity
 from pyxl_garch.models.variance.equation import Past, Terms, Value
 from pyxl_garch.models.variance.interface import Advice, Kernels, Values, VarianceModel
@@ -26,6 +38,87 @@ from pyxl_garch.models.variance.recursion import (
     intercept,
     set_log_sigma,
 )
+
+# A change that has shrunk this far is taken to be gone, which spares most fits most of the rows.
+GONE = 1e-20
+
+
+@inlined
+def coefficients(w: Workspace, j: int) -> tuple[float, float, float]:
+    """α, γ and β of lag j + 1, with 0 for those that the model lacks."""
+    beta = w.beta[j] if j < w.variance_lags else 0.0
+    return (w.alpha[j], w.gamma[j], beta) if j < w.shock_lags else (0.0, 0.0, beta)
+
+
+@inlined
+def carry(alpha: float, gamma: float, beta: float, z: float) -> float:
+    """How ln h moves with an earlier ln h: directly, and through that row's z."""
+    return beta - 0.5 * (alpha * z + gamma * abs(z))
+
+
+@inlined
+def _exposure(w: Workspace, t: int) -> float:
+    """How far z falls as ln h rises, for each unit of premium."""
+    return 0.5 if w.in_mean == VOLATILITY else 1 / w.inv_sigma[max(t, 0)]
+
+
+@inlined
+def _through_premium(w: Workspace, t: int) -> float:
+    return w.theta[w.at_premium] * _exposure(w, t) if w.in_mean else 0.0
+
+
+@kernel
+def set_growth(w: Workspace) -> None:
+    """Leaves the change in each row in `kept[1]`."""
+    change, z, lags = w.kept[1], w.z, max(w.shock_lags, w.variance_lags)
+    fill(change, 0.0, w.first - lags, w.first)
+    change[w.first], faint = 1.0, 0
+    for t in range(w.first + 1, w.n):
+        value = 0.0
+        for j in range(lags):
+            alpha, gamma, beta = coefficients(w, j)
+            row = t - 1 - j
+            value += (carry(alpha, gamma, beta, z[row]) - alpha * _through_premium(w, row)) * change[row]
+        change[t], faint = value, faint + 1 if abs(value) < GONE else 0
+        if faint == MAX_DEGREE:
+            return
+    w.growth = 0.5 * log(dot(change, change, w.n - MAX_DEGREE, w.n) / MAX_DEGREE)
+
+
+@kernel
+def differentiate_growth(w: Workspace) -> None:
+    """Backwards through the rows, from the derivatives of e and ln σ."""
+    if w.growth == LEAST_GROWTH:
+        return
+    change, effect, by_z, z, n = w.kept[1], w.kept[2], w.scratch[0], w.z, w.n
+    squares = dot(change, change, n - MAX_DEGREE, n)
+    by_premium = w.scratch[1]
+    for t in range(n - 1, w.first - 1, -1):
+        premium, by_premium[t] = _through_premium(w, t), 0.0
+        total, slope = change[t] / squares if t >= n - MAX_DEGREE else 0.0, 0.0
+        for j in range(min(max(w.shock_lags, w.variance_lags), n - 1 - t)):
+            alpha, gamma, beta = coefficients(w, j)
+            total += (carry(alpha, gamma, beta, z[t]) - alpha * premium) * effect[t + 1 + j]
+            weight = change[t] * effect[t + 1 + j]
+            slope -= 0.5 * weight * (alpha + (gamma if z[t] > 0 else -gamma))
+            by_premium[t] -= weight * alpha
+            if j < w.shock_lags:
+                w.d_growth[w.at_alpha + j] -= weight * (0.5 * z[t] + premium)
+                w.d_growth[w.at_gamma + j] -= 0.5 * weight * abs(z[t])
+            if j < w.variance_lags:
+                w.d_growth[w.at_beta + j] += weight
+        effect[t], by_z[t] = total, slope
+    by_e, by_log_sigma = by_premium, by_z
+    for t in range(w.first, n):
+        by_sigma = 0.0
+        if w.in_mean:
+            w.d_growth[w.at_premium] += by_premium[t] * _exposure(w, t)
+            by_sigma = 0.0 if w.in_mean == VOLATILITY else by_premium[t] * _through_premium(w, t)
+        by_e[t], by_log_sigma[t] = by_z[t] * w.inv_sigma[t], by_sigma - by_z[t] * z[t]
+    for k in range(w.state_size):
+        w.d_growth[k] += dot(by_log_sigma, w.d_state[k], w.first, n)
+        if k < w.residual_size:
+            w.d_growth[k] += dot(by_e, w.d_e[k], w.first, n)
 
 
 @kernel
@@ -48,7 +141,7 @@ def _add_shocks(w: Workspace, target: Vector, weights: Vector, shocks: Vector) -
 
 
 @kernel
-def _recurse_lags(w: Workspace, mean_abs: float) -> None:
+def _compute_with_lags(w: Workspace, mean_abs: float) -> None:
     e, state, inv_sigma, z, excess = w.e, w.state, w.inv_sigma, w.z, w.kept[0]
     alpha, gamma, beta, shock_lags, variance_lags = w.alpha, w.gamma, w.beta, w.shock_lags, w.variance_lags
     for t in range(w.first, w.n):
@@ -63,7 +156,7 @@ def _recurse_lags(w: Workspace, mean_abs: float) -> None:
 
 
 @kernel
-def _recurse_one_lag(w: Workspace, mean_abs: float) -> None:
+def _compute_with_one_lag(w: Workspace, mean_abs: float) -> None:
     """The same for the usual order. Each row waits for the last one's 1/σ, so that wait is cut to the least.
 
     1/σ is exp(what was known a row earlier) times exp(the news). The first factor is ready in time, and the
@@ -85,7 +178,7 @@ def _recurse_one_lag(w: Workspace, mean_abs: float) -> None:
 
 
 @kernel
-def recurse(w: Workspace) -> None:
+def compute_variance(w: Workspace) -> None:
     e, state, inv_sigma, z, excess = w.e, w.state, w.inv_sigma, w.z, w.kept[0]
     mean_abs = w.lower_moment + w.upper_moment
     for t in range(w.first):
@@ -96,9 +189,9 @@ def recurse(w: Workspace) -> None:
     _extend(w, excess)
 
     if w.shock_lags == 1 and w.variance_lags <= 1 and not w.variance_regressors:
-        _recurse_one_lag(w, mean_abs)
+        _compute_with_one_lag(w, mean_abs)
     else:
-        _recurse_lags(w, mean_abs)
+        _compute_with_lags(w, mean_abs)
     set_log_sigma(w, state, 0.5, state[-1])
     set_growth(w)
 
@@ -145,7 +238,7 @@ def advance(w: Workspace, t: int) -> float:
 
 
 @kernel
-def respond(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
+def news_impact(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
     change = carried(w, t, d_state)
     for i in range(w.shock_lags):
         row = t - 1 - i
@@ -189,7 +282,7 @@ MODEL = VarianceModel(
         *stable("beta", q),
     ],
     power=0.0,
-    kernels=Kernels(prepare, recurse, differentiate, advance, respond, differentiate_growth),
+    kernels=Kernels(prepare, compute_variance, differentiate, advance, news_impact, differentiate_growth),
     equation=_equation,
     persistence=lambda terms: terms.total(*terms.coefficients("beta")),
     starts=[

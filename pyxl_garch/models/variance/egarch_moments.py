@@ -9,7 +9,6 @@ then capped at a far quantile, which gives what the mean of many simulated paths
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,10 +16,7 @@ from pyxl_garch.messages import doubt
 from pyxl_garch.models.distributions.symmetric import Array
 from pyxl_garch.models.primitives.parameter import lags_of
 from pyxl_garch.models.variance.equation import linear_recursion
-from pyxl_garch.models.variance.interface import Convexity, Values
-
-if TYPE_CHECKING:
-    from pyxl_garch.models.distribution import Distribution
+from pyxl_garch.models.variance.interface import Convexity, Shocks, Values
 
 _INTERPOLATION_DEGREE = 14
 _NEGLIGIBLE = 1e-4
@@ -41,7 +37,7 @@ _ERRATIC = doubt(
 )
 
 
-def convexity(params: Values, distribution: "Distribution", steps: int, decay: float) -> Convexity:
+def convexity(params: Values, distribution: Shocks, steps: int, decay: float) -> Convexity:
     """For steps 1 to `steps`. Past the terms that are summed, they shrink with the square of `decay`."""
     needed = math.log(_NEGLIGIBLE) / math.log(max(decay, _NEGLIGIBLE)) if decay < 1 else _MOST_TERMS
     summed = min(math.ceil(needed), _MOST_TERMS) + len(params)
@@ -70,7 +66,7 @@ def convexity(params: Values, distribution: "Distribution", steps: int, decay: f
     return Convexity(gaps[:steps], limit, method)
 
 
-def _half_moments(distribution: "Distribution", rates: Array, side: int, rarity: float) -> Array:
+def _half_moments(distribution: Shocks, rates: Array, side: int, rarity: float) -> Array:
     """E[exp(rate · min(|z|, cap)); z on that side of 0] for each rate."""
     cap = abs(distribution.ppf(1 / rarity if side < 0 else 1 - 1 / rarity))
 

@@ -15,7 +15,7 @@ def prepare(w: Workspace) -> None:
 
 
 @kernel
-def recurse(w: Workspace) -> None:
+def compute_variance(w: Workspace) -> None:
     squares = w.kept[0]
     multiply(squares, 1.0, w.e, w.e, w.n)
     extend(w, squares)
@@ -40,7 +40,7 @@ def advance(w: Workspace, t: int) -> float:
 
 
 @kernel
-def respond(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
+def news_impact(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
     return (1 - w.own[0]) * 2 * w.e[t - 1] * d_e[t - 1] + w.own[0] * d_state[t - 1]
 
 
@@ -53,7 +53,7 @@ MODEL = VarianceModel(
     title="EWMA",
     parameters=lambda p, q: [Parameter("lambda", 1 - MAX_PERSISTENCE, MAX_PERSISTENCE, domain=(0.0, 1.0))],
     power=2.0,
-    kernels=Kernels(prepare, recurse, differentiate, advance, respond),
+    kernels=Kernels(prepare, compute_variance, differentiate, advance, news_impact),
     equation=_equation,
     persistence=lambda terms: 1.0,
     starts=[{"lambda": decay} for decay in (0.94, 0.985, MAX_PERSISTENCE, 0.997, 0.75)],

@@ -40,7 +40,7 @@ def differentiate_squares(w: Workspace, squares: Vector, part: Vector, weights: 
 
 
 @kernel
-def recurse(w: Workspace) -> None:
+def compute_variance(w: Workspace) -> None:
     add_squares(w, w.kept[0], w.e, w.alpha)
     finish_state(w, w.beta)
 
@@ -60,7 +60,7 @@ def advance(w: Workspace, t: int) -> float:
 
 
 @kernel
-def respond(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
+def news_impact(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
     change = carried(w, t, d_state)
     for i in range(w.shock_lags):
         change += 2 * w.alpha[i] * w.e[t - 1 - i] * d_e[t - 1 - i]
@@ -79,7 +79,7 @@ MODEL = VarianceModel(
     title="GARCH({},{})",
     parameters=lambda p, q: [OMEGA, *lagged("alpha", p, 0.0), *lagged("beta", q, 0.0)],
     power=2.0,
-    kernels=Kernels(prepare, recurse, differentiate, advance, respond),
+    kernels=Kernels(prepare, compute_variance, differentiate, advance, news_impact),
     equation=_equation,
     persistence=lambda terms: terms.total(*terms.coefficients("alpha"), *terms.coefficients("beta")),
     starts=[

@@ -1,6 +1,6 @@
 """GJR: h_t = ω + Σ (α_i + γ_i 1{e_{t−i} < 0}) e²_{t−i} + Σ β_j h_{t−j}."""
 
-from pyxl_garch.models.distributions.moments import set_moments
+from pyxl_garch.models.distributions.density import set_moments
 from pyxl_garch.models.primitives.marks import kernel
 from pyxl_garch.models.primitives.parameter import lagged
 from pyxl_garch.models.primitives.vector import add_lagged, total
@@ -20,12 +20,12 @@ def prepare(w: Workspace) -> None:
 
 
 @kernel
-def recurse(w: Workspace) -> None:
+def compute_variance(w: Workspace) -> None:
     e, falls = w.e, w.kept[2]
     for t in range(w.n):
         falls[t] = min(e[t], 0.0)
     garch.add_squares(w, w.kept[1], falls, w.gamma)
-    garch.recurse(w)
+    garch.compute_variance(w)
 
 
 @kernel
@@ -43,8 +43,8 @@ def advance(w: Workspace, t: int) -> float:
 
 
 @kernel
-def respond(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
-    change = garch.respond(w, t, d_e, d_state, d_second)
+def news_impact(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
+    change = garch.news_impact(w, t, d_e, d_state, d_second)
     for i in range(w.shock_lags):
         change += 2 * w.gamma[i] * min(w.e[t - 1 - i], 0.0) * d_e[t - 1 - i]
     return change
@@ -79,7 +79,7 @@ MODEL = VarianceModel(
     title="GJR({},{})",
     parameters=lambda p, q: [OMEGA, *lagged("alpha", p, 0.0), *lagged("gamma", p), *lagged("beta", q, 0.0)],
     power=2.0,
-    kernels=Kernels(prepare, recurse, differentiate, advance, respond),
+    kernels=Kernels(prepare, compute_variance, differentiate, advance, news_impact),
     equation=_equation,
     persistence=_persistence,
     starts=[

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 from pyxl_garch.messages import Message
 from pyxl_garch.models.distributions.symmetric import Array
@@ -10,9 +10,6 @@ from pyxl_garch.models.primitives.marks import kernel
 from pyxl_garch.models.primitives.parameter import Parameter
 from pyxl_garch.models.primitives.workspace import Vector, Workspace
 from pyxl_garch.models.variance.equation import Past, Terms, Value
-
-if TYPE_CHECKING:
-    from pyxl_garch.models.distribution import Distribution
 
 Order = tuple[int, int]
 Values = Mapping[str, float]
@@ -33,14 +30,14 @@ class Kernels:
     # Sets the persistence and its derivatives.
     prepare: Callable[[Workspace], None]
     # Finds the intercept in each row of `state`. Completes the state, and derives ln σ and 1/σ.
-    recurse: Callable[[Workspace], None]
+    compute_variance: Callable[[Workspace], None]
     # The same for the derivatives of the state, in `d_state`.
     differentiate: Callable[[Workspace], None]
     # The state of row t from the rows before it, for simulation and in-mean models.
     advance: Callable[[Workspace, int], float]
     # `(w, t, d_e, d_state, d_second)`: the change in that state, given changes in those rows.
-    respond: Callable[[Workspace, int, Vector, Vector, Vector], float]
-    # Sets `d_growth` from the derivatives of e and ln σ, where `recurse` sets `growth`.
+    news_impact: Callable[[Workspace, int, Vector, Vector, Vector], float]
+    # Sets `d_growth` from the derivatives of e and ln σ, where `compute_variance` sets `growth`.
     differentiate_growth: Callable[[Workspace], None] = _no_constraint
 
 
@@ -81,6 +78,16 @@ class SecondState:
     equation: Callable[[Terms, Past], Value]
 
 
+class Shocks(Protocol):
+    """What a model may ask of the fitted distribution. distribution.py says what each means."""
+
+    @property
+    def mean_abs(self) -> float: ...
+    def ppf(self, p: float) -> Any: ...
+    def expect(self, function: Callable[[Array], Array]) -> float: ...
+    def has_exponential_moment(self, rate: float, side: int) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Convexity:
     """ln E h − E ln h at each step ahead and in the limit (None if it has none), and how it was found."""
@@ -119,7 +126,7 @@ class VarianceModel:
     contains: Nested | None = None
     second: SecondState | None = None
     # `(params, distribution, steps, decay)`, for a state of ln h. Without it, E h is simulated.
-    convexity: "Callable[[Values, Distribution, int, float], Convexity] | None" = None
+    convexity: Callable[[Values, Shocks, int, float], Convexity] | None = None
     # What must be said of estimates that are allowed but implausible.
     warnings: Callable[[Values], Sequence[Message]] = lambda params: ()
 

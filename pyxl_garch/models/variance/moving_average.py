@@ -23,7 +23,7 @@ def _add_window(w: Workspace, target: Vector, factor: float, other: Vector) -> N
 
 
 @kernel
-def recurse(w: Workspace) -> None:
+def compute_variance(w: Workspace) -> None:
     _add_window(w, w.state, 1.0, w.e)
     finish_state(w, w.beta)
 
@@ -41,7 +41,7 @@ def advance(w: Workspace, t: int) -> float:
 
 
 @kernel
-def respond(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
+def news_impact(w: Workspace, t: int, d_e: Vector, d_state: Vector, d_second: Vector) -> float:
     return 2 * dot(w.e, d_e, t - w.shock_lags, t) / w.shock_lags
 
 
@@ -49,7 +49,7 @@ MODEL = VarianceModel(
     title="Moving average({})",
     parameters=lambda p, q: [],
     power=2.0,
-    kernels=Kernels(prepare, recurse, differentiate, advance, respond),
+    kernels=Kernels(prepare, compute_variance, differentiate, advance, news_impact),
     equation=lambda terms, past: past.squares(terms.order[0]) / terms.order[0],
     persistence=lambda terms: 1.0,
     starts=[{}],

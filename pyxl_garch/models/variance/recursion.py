@@ -3,8 +3,7 @@
 import math
 
 from pyxl_garch.models.primitives.marks import kernel
-from pyxl_garch.models.primitives.special import exp, log
-from pyxl_garch.models.primitives.vector import add_lagged, dot, fill, recur, recur_rows, total
+from pyxl_garch.models.primitives.vector import add_lagged, dot, exp, fill, log, recur, recur_rows, total
 from pyxl_garch.models.primitives.workspace import Vector, Workspace
 
 STARTUPS = ("presample", "mean-square", "first-square", "zero")

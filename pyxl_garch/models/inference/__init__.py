@@ -1,1 +1,0 @@
-"""The Hessian, the scores and the standard errors of a fit."""
