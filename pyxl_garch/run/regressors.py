@@ -216,10 +216,6 @@ def _without_first(series: CleanSeries, count: int) -> CleanSeries:
     if not count:
         return series
     return replace(
-        series,
-        values=series.values[count:],
-        dates=None if series.dates is None else series.dates[count:],
-        rows=series.rows[count:],
-        locate=lambda index: series.locate(index + count),
+        series.take(slice(count, None)),
         notes=(*series.notes, f"The regressors' lags use up the first {counted(count, 'row')}."),
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.series.base.clean_series import CleanSeries
+from pyxl_garch.series.base.clean_series import Bars, CleanSeries
 from pyxl_garch.series.base.grid import Cells, Dates, Floats, Grid, Rows
 from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.base.vocabulary import names_date
@@ -16,6 +16,7 @@ from pyxl_garch.series.cells.numeric import Numbers, read_numbers
 from pyxl_garch.series.cleaning.clean import clean
 from pyxl_garch.series.cleaning.entries import Entries, check_dated, dated_entries, undated_entries
 from pyxl_garch.series.cleaning.missing_codes import without_missing_codes
+from pyxl_garch.series.detection.bars import bar_heading
 from pyxl_garch.series.detection.bounds import TableBounds, find_bounds, misdated_rows
 from pyxl_garch.series.detection.choice import choice_warnings, pick
 from pyxl_garch.series.detection.sources import Source, find_sources
@@ -106,18 +107,79 @@ class Table:
             entries.warnings + numbers.warnings,
         )
 
-    def tidy(self, columns: Sequence[str | int]) -> list[list[Any]]:
-        """A heading, then every row of these columns, oldest first. It reads back to the same series."""
+    def bar_names(self, column: str | int | None = None) -> dict[str, str]:
+        """The names of the columns that hold a close's "Open", "High" and "Low". Empty if it has none."""
+        source = pick(self._bounds, self._sources, column)
+        parts = source.bars.parts if source.bars else {}
+        return {part: self._beside(source, index).name for part, index in parts.items()}
+
+    def unadjusted_name(self, column: str | int | None = None) -> str | None:
+        """The plain close that those columns go with, if they have to be scaled to follow this one."""
+        source = pick(self._bounds, self._sources, column)
+        if source.bars is None or source.bars.unadjusted is None:
+            return None
+        return self._beside(source, source.bars.unadjusted).name
+
+    def raw_bars(self, column: str | int | None = None) -> dict[str, RawColumn]:
+        """Those columns on the rows of `raw`, scaled to follow the close and named as `tidy` stores them."""
+        source = pick(self._bounds, self._sources, column)
+        if source.bars is None:
+            return {}
+        close, parts = self.raw(column), source.bars.parts
+        return {
+            part: replace(
+                close, name=bar_heading(close.name, part), values=values, column=parts[part] + 1, warnings=()
+            )
+            for part, values in self._bar_values(source, self._entries_of(source), close.values).items()
+        }
+
+    def tidy(self, columns: Sequence[str | int], *, bars: bool = False) -> list[list[Any]]:
+        """A heading, then every row of these columns, oldest first. It reads back to the same series.
+
+        With `bars`, each close is followed by its Open, High and Low, under `bar_heading`.
+        """
         sources = list(dict.fromkeys(pick(self._bounds, self._sources, column) for column in columns))
-        entries = [self._entries_of(source) for source in sources]
-        cells = [self._tidy_cells(source, own) for source, own in zip(sources, entries, strict=True)]
-        heading = [self.date_name or "Date", *(source.name for source in sources)]
-        return tidy_rows(heading, [own.dates for own in entries], cells)
+        asked_for = {source.name for source in sources}
+        stored: dict[str, tuple[Dates | None, Cells]] = {}
+        for source in sources:
+            entries = self._entries_of(source)
+            stored[source.name] = entries.dates, self._tidy_cells(source, entries)
+            if bars and source in self._tidied:
+                for part, values in self._bar_values(source, entries, self._tidied[source].values).items():
+                    if (name := bar_heading(source.name, part)) not in asked_for:
+                        stored[name] = entries.dates, number_cells(values)
+        heading = [self.date_name or "Date", *stored]
+        return tidy_rows(heading, [own[0] for own in stored.values()], [own[1] for own in stored.values()])
 
     def _read(self, source: Source) -> CleanSeries:
         entries = self._entries_of(source)
         numbers = self._tidied.get(source) or self._numbers(source, entries)
-        return clean(self._bounds, source, entries, numbers, self._options)
+        parts = self._bar_values(source, entries, numbers.values)
+        bars = Bars(parts.get("Open"), parts["High"], parts["Low"]) if parts else None
+        return clean(self._bounds, source, entries, numbers, bars, self._options)
+
+    def _beside(self, source: Source, column: int) -> Source:
+        """Another column on the same rows."""
+        same_column = [each for each in self._sources if each.column == column]
+        return next((each for each in same_column if each.rows is source.rows), source)
+
+    def _bar_values(self, source: Source, entries: Entries, closes: Floats) -> dict[str, Floats]:
+        def read(column: int) -> Floats:
+            try:
+                return self._numbers(replace(source, column=column), entries).values
+            except InputError:
+                # A column that cannot be read must not stop the closes.
+                return np.full(len(closes), np.nan)
+
+        if source.bars is None:
+            return {}
+        parts = {part: read(column) for part, column in source.bars.parts.items()}
+        if source.bars.unadjusted is None:
+            return parts
+        unadjusted = read(source.bars.unadjusted)
+        unadjusted = np.where(unadjusted == 0, np.nan, unadjusted)
+        # Dividing first keeps a High that equals the close exactly equal to it.
+        return {part: values / unadjusted * closes for part, values in parts.items()}
 
     def _numbers(self, source: Source, entries: Entries) -> Numbers:
         grid = self._bounds.grid

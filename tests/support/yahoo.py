@@ -28,6 +28,7 @@ class Listing:
     closes: list
     adjusted: list
     zone: str
+    bars: dict
 
     def stamp(self, day, time=OPEN):
         return int(dt.datetime.combine(day, time, ZoneInfo(self.zone)).timestamp())
@@ -46,11 +47,11 @@ class Yahoo(requests.Session):
         self.charts = []  # (ticker, params, timeout) of each request for prices
         self.pauses = []
 
-    def add(self, ticker, days, closes, adjusted=None, zone="America/New_York"):
-        """`days` are datetime.date. A close of None is a bar without a price."""
+    def add(self, ticker, days, closes, adjusted=None, zone="America/New_York", **bars):
+        """`days` are datetime.date. A close of None is a bar without a price. `bars` are open, high, low."""
         closes = list(closes)
         self.listings[ticker] = Listing(
-            list(days), closes, list(closes if adjusted is None else adjusted), zone
+            list(days), closes, list(closes if adjusted is None else adjusted), zone, bars
         )
 
     def request(self, method, url, params=None, timeout=None, **_):
@@ -81,6 +82,7 @@ class Yahoo(requests.Session):
             )
         closes = [listing.closes[index] for index in chosen]
         quote = dict.fromkeys(("open", "high", "low", "close"), closes) | {"volume": [1000] * len(chosen)}
+        quote |= {part: [values[index] for index in chosen] for part, values in listing.bars.items()}
         result = {
             "meta": _meta(ticker, listing),
             "timestamp": [listing.stamp(listing.days[index]) for index in chosen],

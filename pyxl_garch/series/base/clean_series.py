@@ -4,12 +4,29 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from pyxl_garch.series.base.addresses import letters
-from pyxl_garch.series.base.grid import Dates, Floats, Rows
+from pyxl_garch.series.base.grid import Dates, Floats, Mask, Rows
 from pyxl_garch.series.base.phrases import when
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """The rest of each period's bar, in step with the closes and on their scale. NaN where there is none.
+
+    Nothing is checked: a High may lie under its Low.
+    """
+
+    open: Floats | None
+    high: Floats
+    low: Floats
+
+    def __getitem__(self, rows: slice | Rows | Mask) -> "Bars":
+        return Bars(None if self.open is None else self.open[rows], self.high[rows], self.low[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +44,7 @@ class CleanSeries:
     doubts: tuple[str, ...] = ()  # those of the warnings that put today's figures in doubt
     label: str = ""  # a better name than the heading, if there is one
     columns: Rows | None = None  # the source column of each value, from 1, where they differ
+    bars: Bars | None = None
 
     @property
     def title(self) -> str:
@@ -36,6 +54,19 @@ class CleanSeries:
     def called(self, title: str | None) -> "CleanSeries":
         """The same series under that title, if one is given."""
         return replace(self, label=title) if title else self
+
+    def take(self, rows: slice | Rows | Mask) -> "CleanSeries":
+        """Those rows alone, with their dates, places and bars."""
+        indices = np.arange(len(self.values))[rows]
+        return replace(
+            self,
+            values=self.values[rows],
+            dates=None if self.dates is None else self.dates[rows],
+            rows=self.rows[rows],
+            locate=lambda index: self.locate(int(indices[index])),
+            columns=None if self.columns is None else self.columns[rows],
+            bars=None if self.bars is None else self.bars[rows],
+        )
 
     def addresses(self) -> list[str]:
         """The cell that each value came from, such as B12."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.series.base.clean_series import CleanSeries
+from pyxl_garch.series.base.clean_series import Bars, CleanSeries
 from pyxl_garch.series.base.grid import Grid, Rows
 from pyxl_garch.series.base.phrases import (
     COLUMN,
@@ -34,7 +34,12 @@ from pyxl_garch.series.detection.sources import Source
 
 
 def clean(
-    bounds: TableBounds, source: Source, entries: Entries, numbers: Numbers, options: ReadOptions
+    bounds: TableBounds,
+    source: Source,
+    entries: Entries,
+    numbers: Numbers,
+    bars: Bars | None,
+    options: ReadOptions,
 ) -> CleanSeries:
     grid = bounds.grid
     inside = _in_window(grid, entries, options)
@@ -84,7 +89,9 @@ def clean(
         *gap_warnings(series),
         *(() if options.drop_closed_days or options.drop_repeats else closed_day_warnings(series)),
     )
-    return replace(series, notes=notes, warnings=warnings, doubts=doubts)
+    return replace(
+        series, notes=notes, warnings=warnings, doubts=doubts, bars=None if bars is None else bars[kept]
+    )
 
 
 def _without_repeats(

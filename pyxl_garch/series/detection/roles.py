@@ -31,11 +31,15 @@ _RETURN = word_set(
     """return returns ret retx logret change chg pct percent var variacion variacao variation retorno retornos
     rendimiento rentabilidad rendement rendite veranderung anderung"""
 )
-_OTHER_PRICE = word_set(
-    """open opening high low pre prev previous prior yesterday vwap apertura abertura ouverture ouv eroffnung
-    eroffn eroffnungskurs erster maximo minimo maxima minima max min haut bas hoch tief tageshoch tagestief
-    anterior veille vortag bidlo askhi openprc moving"""
-)
+_BAR_PARTS = {
+    "Open": word_set(
+        "open opening apertura abertura ouverture ouv eroffnung eroffn eroffnungskurs erster openprc"
+    ),
+    "High": word_set("high maximo maxima max haut hoch tageshoch askhi"),
+    "Low": word_set("low minimo minima min bas tief tagestief bidlo"),
+}
+_NOT_OF_THE_DAY = word_set("pre prev previous prior yesterday vwap anterior veille vortag moving")
+_OTHER_PRICE = _NOT_OF_THE_DAY.union(*_BAR_PARTS.values())
 _ADJUSTED = word_set(
     """adj adjusted adjclose adjprice aj ajus ajust ajustado ajustada ajuste ajustee bereinigt bereinigter
     berichtigt berichtigter angepasst angepasster"""
@@ -72,16 +76,22 @@ _TOOL_TIP = re.compile(r"(?i)(?<=close)\s*(adjusted )?close price adjusted for.*
 class Meaning:
     role: Role
     owner: tuple[str, ...]  # the remaining words: "aapl" in "AAPL.Close"
+    part: str = ""  # Open, High or Low
+    is_adjusted: bool = False
 
     @property
     def is_price(self) -> bool:
         return self.role < Role.UNKNOWN
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=32_768)
 def meaning(heading: str) -> Meaning:
     found = words(re.sub(r"(?i)net asset value", "nav", _TOOL_TIP.sub("", heading)))
-    return Meaning(_role(set(found)), _owner(found))
+    role = _role(set(found))
+    parts = [part for part, names in _BAR_PARTS.items() if not names.isdisjoint(found)]
+    is_part = role is Role.OTHER_PRICE and len(parts) == 1 and _NOT_OF_THE_DAY.isdisjoint(found)
+    is_adjusted = not _ADJUSTED.isdisjoint(found) and _NEGATIONS.isdisjoint(found)
+    return Meaning(role, _owner(found), parts[0] if is_part else "", is_adjusted)
 
 
 def _role(found: set[str]) -> Role:

@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 from pyxl_garch.series.base.grid import Rows
 from pyxl_garch.series.base.phrases import COLUMN, listed, quoted
 from pyxl_garch.series.cells.cell_types import Kind, Profile, profile
+from pyxl_garch.series.detection.bars import BarColumns, bars_by_role, bars_by_values, bars_named_after_close
 from pyxl_garch.series.detection.bounds import TableBounds, no_numbers
 from pyxl_garch.series.detection.headings import Heading, find_headings
 from pyxl_garch.series.detection.roles import Role, meaning
 from pyxl_garch.series.detection.stacked import Group, changes_of_name, stacked_groups
 from pyxl_garch.series.detection.titles import says_nothing, subject_of
-from pyxl_garch.series.detection.value_columns import find_bars, is_bookkeeping, series_columns
-
-_BAR = ("Open", "High", "Low", "Close")
+from pyxl_garch.series.detection.value_columns import is_bookkeeping, series_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +26,7 @@ class Source:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     label: str = ""  # what to call it, where its name says too little
+    bars: BarColumns | None = None
 
 
 def find_sources(bounds: TableBounds) -> tuple[list[Source], list[Heading]]:
@@ -42,16 +42,23 @@ def find_sources(bounds: TableBounds) -> tuple[list[Source], list[Heading]]:
     if not numeric:
         raise no_numbers(grid)
     headings = find_headings(bounds, numeric)
-    if not any(heading.field for heading in headings) and (start := find_bars(bounds, numeric)) is not None:
-        headings[start : start + len(_BAR)] = map(Heading, _BAR)
+    if not any(heading.field for heading in headings):
+        for close, unheaded in bars_by_values(bounds, numeric).items():
+            for name, column in {**unheaded.parts, "Close": close}.items():
+                headings[column] = Heading(name)
     keys, groups = stacked_groups(bounds, headings, profiles)
-    values = [column for column in numeric if column not in keys]
+    bars = bars_named_after_close(headings, list(profiles))
+    claimed = {column for own in bars.values() for column in own.parts.values()}
+    values = [column for column in numeric if column not in keys and column not in claimed]
     # Beside a table there is often a note or a small sum, under no heading.
     longest = max((profiles[column].counts[Kind.NUMBER] for column in values), default=0)
     values = [c for c in values if headings[c].field or 10 * profiles[c].counts[Kind.NUMBER] >= longest]
     values = sorted(values + _unreadable_prices(headings, profiles, values))
     remarks = _remarks(headings, profiles, values)
     series = series_columns(bounds, headings, [column for column in values if column not in remarks])
+    bars = bars_by_role(bounds, headings, [c for c in profiles if c not in claimed]) | bars
+    if len(series) == 1 and not bars:
+        bars = bars_by_values(bounds, values)
     notes = () if keys else _other_choices(bounds, headings, [c for c in values if c not in series])
     notes += tuple(
         f"{quoted(headings[column].field)} (column {column + 1}) has too few numbers to be a series."
@@ -67,6 +74,7 @@ def find_sources(bounds: TableBounds) -> tuple[list[Source], list[Heading]]:
             column in series,
             notes=notes if column in series else (),
             warnings=warnings,
+            bars=bars.get(column),
         )
         for column in profiles
         if column in numeric or headings[column].field
@@ -75,7 +83,7 @@ def find_sources(bounds: TableBounds) -> tuple[list[Source], list[Heading]]:
         subject = subject_of(bounds, headings, profiles)
         sources = [replace(source, label=_label(source, subject, len(series) == 1)) for source in sources]
     if groups:
-        valued = [source for source in sources if source.column in values]
+        valued = [source for source in sources if source.column in values or source.column in claimed]
         sources = [own for group in groups for own in _of_group(group, valued, headings)]
     return _with_unique_names(sources), headings
 

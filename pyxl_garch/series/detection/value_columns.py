@@ -4,8 +4,8 @@ import numpy as np
 
 from pyxl_garch.series.base.grid import Floats, Rows, spread
 from pyxl_garch.series.base.vocabulary import names_date
-from pyxl_garch.series.cells.dates import likely_moments
 from pyxl_garch.series.cells.numeric import rough_numbers
+from pyxl_garch.series.detection.bars import bars_by_values
 from pyxl_garch.series.detection.bounds import TableBounds
 from pyxl_garch.series.detection.headings import Heading
 from pyxl_garch.series.detection.roles import Role, meaning
@@ -21,8 +21,8 @@ def series_columns(bounds: TableBounds, headings: list[Heading], numeric: list[i
         own = [c for c in prices if not meanings[c].owner or meanings[c].role is Role.ADJUSTED]
         alive = [column for column in own if len(own) == 1 or len(_distinct(bounds, column)) != 1]
         return _best(bounds, headings, dict.fromkeys(alive or own, ()))
-    if not prices and (start := find_bars(bounds, numeric)) is not None:
-        return [start + 3]
+    if not prices and (bars := bars_by_values(bounds, numeric)):
+        return list(bars)
     chosen = _best(bounds, headings, {column: meanings[column].owner for column in prices})
     owners = [set(meanings[column].owner) for column in chosen]
 
@@ -86,30 +86,3 @@ def is_bookkeeping(bounds: TableBounds, column: int, heading: str) -> bool:
     if distinct and (distinct <= {0, 1} or (len(distinct) == 1 and not heading)):
         return True
     return names_date(heading) and all(number % 1 == 0 for number in distinct)
-
-
-def find_bars(bounds: TableBounds, numeric: list[int]) -> int | None:
-    """The first of four columns whose values can only be open, high, low and close."""
-    rows = bounds.rows[:_SAMPLE]
-    for start in numeric[:4] if len(numeric) < 16 and len(bounds.date_columns) < 2 else ():
-        if all(start + offset in numeric for offset in range(4)):
-            first, high, low, last = (_numbers(bounds, start + offset, rows) for offset in range(4))
-            if _are_bars(first, high, low, last) and _opens_first(bounds, rows, first, last):
-                return start
-    return None
-
-
-def _are_bars(first: Floats, high: Floats, low: Floats, last: Floats) -> bool:
-    inside = (high >= np.maximum(first, last)) & (low <= np.minimum(first, last)) & (high < 2 * low)
-    # Bids and asks in a fixed order would pass that too, but only bars both rise and fall.
-    both_ways = len(first) < 8 or (np.any(last > first) and np.any(last < first))
-    return bool(np.mean(inside) >= 0.9 and np.any(high > low) and both_ways)
-
-
-def _opens_first(bounds: TableBounds, rows: Rows, first: Floats, last: Floats) -> bool:
-    """A bar opens clearly nearer to the close before it than it closes to the open before it."""
-    moments = likely_moments(bounds.grid, bounds.date_columns[0], rows) if bounds.date_columns else None
-    if moments is not None and moments[0] > moments[-1]:
-        first, last = first[::-1], last[::-1]
-    margin = 1.2 if len(first) < 8 else 0.85
-    return bool(np.nansum(np.abs(first[1:] - last[:-1])) <= margin * np.nansum(np.abs(last[1:] - first[:-1])))

@@ -1,4 +1,4 @@
-"""Adjusted daily closes from Yahoo Finance, through yfinance."""
+"""Adjusted daily bars from Yahoo Finance, through yfinance."""
 
 import datetime as dt
 import logging
@@ -15,6 +15,7 @@ from pyxl_garch.errors import DownloadError, InputError
 from pyxl_garch.series.base.grid import Dates, Floats
 from pyxl_garch.series.base.phrases import WINDOW, quoted
 from pyxl_garch.series.base.read_options import check_window
+from pyxl_garch.series.detection.bars import PARTS, bar_heading
 from pyxl_garch.series.readers.subunits import in_one_unit
 from pyxl_garch.series.readers.tidy import number_cells, tidy_rows
 
@@ -30,7 +31,7 @@ _TICKER = re.compile(r"[A-Z0-9^][-A-Z0-9^=.&_]{0,39}")
 
 @dataclass(frozen=True)
 class Download:
-    rows: list[list[Any]]  # a heading, then a date and each ticker's price, oldest first
+    rows: list[list[Any]]  # a heading, then a date and each ticker's close, oldest first; their bars follow
     source: str  # with any corrections that were made
     time: dt.datetime  # UTC
     failures: Mapping[str, str]  # why each ticker that has no column was left out
@@ -63,6 +64,7 @@ def download(
         raise InputError("Ticker (--ticker) names no ticker. Give one such as AAPL, or clear it.")
     now = _now()
     prices: dict[str, tuple[Dates, Floats]] = {}
+    bars: dict[str, tuple[Dates, Floats]] = {}
     failures: dict[str, str] = {}
     remarks = [SOURCE]
     with _raising_errors(), ExitStack() as trust:
@@ -70,21 +72,23 @@ def download(
             progress(f"Downloading {ticker if _TICKER.fullmatch(ticker) else quoted(ticker)}")
             try:
                 try:
-                    days, values, remark = _prices(ticker, start, end, session, now)
+                    days, values, parts, remark = _prices(ticker, start, end, session, now)
                 except _Untrusted:
                     from pyxl_garch.series.readers.certificates import system_certificates
 
                     trust.enter_context(system_certificates())
-                    days, values, remark = _prices(ticker, start, end, session, now)
+                    days, values, parts, remark = _prices(ticker, start, end, session, now)
                 prices[ticker] = days, values
+                bars |= {bar_heading(ticker, part): (days, own) for part, own in parts.items()}
                 remarks += filter(None, [remark])
             except _NoPrices as error:
                 failures[ticker] = str(error)
     if not prices:
         others = f" The other {len(wanted) - 1} failed too." if len(wanted) > 1 else ""
         raise DownloadError(failures[wanted[0]] + others)
-    dates, closes = zip(*prices.values(), strict=True)
-    rows = tidy_rows(["Date", *prices], dates, list(map(number_cells, closes)))
+    # The closes come first, so that a formula that points at one finds it where it always was.
+    dates, columns = zip(*prices.values(), *bars.values(), strict=True)
+    rows = tidy_rows(["Date", *prices, *bars], dates, list(map(number_cells, columns)))
     return Download(rows, "; ".join(remarks), now, failures)
 
 
@@ -110,12 +114,14 @@ def _raising_errors() -> Iterator[None]:
 
 def _prices(
     ticker: str, start: dt.date | None, end: dt.date | None, session: Any, now: dt.datetime
-) -> tuple[Dates, Floats, str]:
+) -> tuple[Dates, Floats, dict[str, Floats], str]:
+    """The days, the closes, the rest of each bar, and a remark on any correction."""
     if not _TICKER.fullmatch(ticker):
         raise _unknown(ticker)
     if start and start > now.date():
         raise _none_in_window(ticker)
-    closes, metadata = _history(ticker, start, end, session)
+    history, metadata = _history(ticker, start, end, session)
+    closes = history["Close"]
     if closes.empty:
         raise _none_in_window(ticker)
     days = closes.index.tz_localize(None).to_numpy().astype("datetime64[D]")
@@ -124,7 +130,12 @@ def _prices(
     keep = np.isfinite(values) & (days >= np.datetime64(start or dt.date.min)) & (days <= np.datetime64(last))
     if not keep.any():
         raise _none_in_window(ticker)
-    return days[keep], *in_one_unit(ticker, metadata.get("currency"), days[keep], values[keep])
+    corrected, remark = in_one_unit(ticker, metadata.get("currency"), days[keep], values[keep])
+    factor = np.divide(corrected, values[keep], out=np.ones(len(corrected)), where=values[keep] != 0)
+    parts = {part: history[part].to_numpy(dtype=np.float64)[keep] * factor for part in PARTS}
+    # A fund has one price a day, which Yahoo repeats as its Open, High and Low.
+    has_range = np.any(parts["High"] > parts["Low"])
+    return days[keep], corrected, parts if has_range else {}, remark
 
 
 def _last_finished_day(metadata: Mapping[str, Any], now: dt.datetime) -> dt.date:
@@ -157,7 +168,7 @@ def _history(
             bars = handle.history(
                 **window, interval="1d", auto_adjust=True, actions=False, timeout=TIMEOUT_SECONDS
             )
-            return bars["Close"], handle.get_history_metadata()
+            return bars, handle.get_history_metadata()
         except yfinance.exceptions.YFRateLimitError:
             if pause:
                 time.sleep(pause)
