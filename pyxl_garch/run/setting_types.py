@@ -154,6 +154,17 @@ class Day:
 
 
 @dataclass(frozen=True)
+class CurrencyCode:
+    expected = "a currency's code of three letters, such as EUR"
+
+    def parse(self, raw: object) -> str:
+        code = str(raw).strip().upper()
+        if not re.fullmatch("[A-Z]{3}", code):
+            raise ValueError(raw)
+        return code
+
+
+@dataclass(frozen=True)
 class Text:
     expected = "text"
 

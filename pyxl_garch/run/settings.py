@@ -7,7 +7,7 @@ from typing import Any
 
 from pyxl_garch.models.variance import MODELS
 from pyxl_garch.run.declaration import Setting, declare
-from pyxl_garch.run.setting_types import Choice, Day, Number, Several, Share, Text, Whole, YesNo
+from pyxl_garch.run.setting_types import Choice, CurrencyCode, Day, Number, Several, Share, Text, Whole, YesNo
 from pyxl_garch.series.base.read_options import ReadOptions
 
 # Named here as well as in the engine, so that `--help` and the button start without loading it.
@@ -35,6 +35,13 @@ class Settings:
         Text(),
         None,
         ("Ticker", "Yahoo tickers, with commas between (AAPL, EURUSD=X). Blank: use the Data sheet."),
+    )
+    offline: bool = declare(
+        SOURCE,
+        YesNo(),
+        False,
+        ("Offline", "Never download, so that no name leaves this computer."),
+        since=3,
     )
     column: str | None = declare(
         SOURCE,
@@ -266,6 +273,20 @@ class Settings:
         None,
         ("Hedge", "The position for which to find the best hedge. Blank: the one that adds most to VaR."),
         since=2,
+    )
+    currency: str | None = declare(
+        PORTFOLIO,
+        CurrencyCode(),
+        None,
+        ("Home currency", "Its code, such as EUR. Other currencies are converted at the rates on Data."),
+        since=3,
+    )
+    position_columns: str | None = declare(
+        PORTFOLIO,
+        Text(),
+        None,
+        ("Position columns", "For a broker's table: Series=Code, Quantity=Held. Blank: found for you."),
+        since=3,
     )
     max_age: int | None = declare(
         ALARMS,

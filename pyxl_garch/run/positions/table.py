@@ -93,6 +93,8 @@ class Position:
     dividend_yield: float | None = None
     price_scale: float = 1.0
     """What turns the series' price into money in its currency: 0.01 for pence, or for a price per 100."""
+    value_scale: float = 1.0
+    """The home money that 1 of `value` stands for: not 1 for a weight, or a value in another currency."""
 
     @property
     def amount(self) -> float:
