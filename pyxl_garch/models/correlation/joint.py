@@ -30,7 +30,7 @@ from pyxl_garch.models.spec import Spec
 CORRELATIONS = ("dcc", "constant", "ewma", "equal-weight")
 JOINTS = ("normal", "t")
 RISKMETRICS_DECAY = 0.94
-MOST_SERIES = 500
+MOST_SERIES = 1_200
 MOST_VALUES = 3_000_000
 FEWEST_ROWS = 20
 _TWIN_CORRELATION = 1 - 1e-7
@@ -135,8 +135,8 @@ def check_size(series: int, rows: int = 0) -> None:
     """Refuse a portfolio that would take many minutes or too much memory."""
     if series > MOST_SERIES:
         raise InputError(
-            f"The portfolio has {series:,} series, and the most is {MOST_SERIES}. Split it, or let an index "
-            "stand for its smallest positions."
+            f"The portfolio has {series:,} series, and the most is {MOST_SERIES:,}. Split it, or let an "
+            "index stand for its smallest positions."
         )
     if series * rows > MOST_VALUES:
         raise InputError(
