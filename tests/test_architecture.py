@@ -20,6 +20,7 @@ LAYERS = (
     "invocation",
     "series",
     "models",
+    "volatility",
     "risk",
     "run",
     "api",
@@ -30,7 +31,9 @@ LAYERS = (
 )
 WORKBOOK_LIBRARIES = {"xlwings", "openpyxl", "xlsxwriter", "lxml"}
 BARRED = {
-    **dict.fromkeys(("models", "risk", "run", "api", "sheets"), WORKBOOK_LIBRARIES | {"yfinance", "click"}),
+    **dict.fromkeys(
+        ("models", "volatility", "risk", "run", "api", "sheets"), WORKBOOK_LIBRARIES | {"yfinance", "click"}
+    ),
     "excel": {"xlsxwriter"},
 }
 TEST_ONLY = {"templates", "tests", "benchmarks", "arch", "scivol", "multiarch", "multigarch", "statsmodels"}

@@ -1,0 +1,1 @@
+"""The volatility outlook of one series for any term, with its range and its record."""
