@@ -155,7 +155,7 @@ def test_more_series_than_rows():
 
 
 @pytest.mark.parametrize(
-    ("rows", "series", "message"), [(60, 501, "most is 500"), (7000, 450, "6,666 dates")]
+    ("rows", "series", "message"), [(60, 1201, "most is 1,200"), (7000, 450, "6,666 dates")]
 )
 def test_a_book_beyond_the_limit_is_refused_before_any_fit(rows, series, message):
     y = pd.DataFrame(np.full((rows, series), np.nan))
