@@ -49,10 +49,13 @@ def estimate(
     else:
         regressors = NO_REGRESSORS
     objective = Objective(series, spec, regressors)
+    was_cut_short = False
     if not spec.free:
         optimum = LocalMaximum(objective.theta_of(spec.fixed), math.nan, True)
     elif not (start and nearby and (optimum := local_maximum(objective, start)).converged):
-        optimum = global_maximum(objective, start, {} if known is None else known).optimum
+        objective.was_cut_short = False
+        found = global_maximum(objective, start, {} if known is None else known)
+        optimum, was_cut_short = found.optimum, found.was_cut_short
     try:
         fit = _estimate_at(objective, optimum)
     except InputError:
@@ -69,7 +72,7 @@ def estimate(
         warning(key_of("idle", name), f"{name} is held at 0: in this sample the regressor {reason}.")
         for name, reason in idle.items()
     )
-    warnings = (*fit_warnings(fit), *held)
+    warnings = (*fit_warnings(fit, was_cut_short), *held)
     return replace(fit, warnings=warnings) if warnings else fit
 
 

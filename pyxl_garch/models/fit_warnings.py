@@ -46,7 +46,7 @@ def likelihood_is_unbounded(fit: Estimate) -> bool:
     return not len(moves) or bool(calmest < 1e-6 * np.partition(moves, len(moves) // 2)[len(moves) // 2] ** 2)
 
 
-def fit_warnings(fit: Estimate) -> Iterator[Message]:
+def fit_warnings(fit: Estimate, was_cut_short: bool) -> Iterator[Message]:
     """The gravest first."""
     if not fit.converged and not fit.is_unbounded:
         yield doubt(
@@ -55,6 +55,12 @@ def fit_warnings(fit: Estimate) -> Iterator[Message]:
             "maximum. Do not rely on them; try a simpler model or a longer period.",
         )
     yield from _on_zeros(fit)
+    if was_cut_short and not fit.is_unbounded:
+        yield warning(
+            "cut-short",
+            "The search for the best parameters was cut short at its limit of work, so better ones may "
+            "exist. The model asks too much of these data: try fewer lags or options, or a longer period.",
+        )
     yield from _on_persistence(fit)
     yield from (_on_bound(fit, name) for name in fit.on_bound if name != "persistence")
     if fit.params.get("delta", 2.0) < STEADY_POWER and "mu" in fit.free:

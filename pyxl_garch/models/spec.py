@@ -73,8 +73,15 @@ class Spec:
         return tuple(name for name in self.regressors if stem_of(name) == equation)
 
     @cached_property
+    def outline(self) -> "Spec":
+        """With the names of what is fixed or bounded but not the values, which no layout depends on."""
+        options = self.model, self.order, self.ar, self.ma, self.constant, self.dist, self.startup
+        restricted = tuple(self.fixed), tuple(self.bounds)
+        return _outline((*options, self.variance_targeting), *restricted, self.in_mean, self.regressors)
+
+    @cached_property
     def parameters(self) -> Mapping[str, Parameter]:
-        return _parameters(self)
+        return _parameters(self.outline)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -141,6 +148,19 @@ class Spec:
 
 def _folded(name: object) -> str:
     return "".join(str(name).split()).casefold()
+
+
+@lru_cache(maxsize=1024)
+def _outline(
+    options: tuple[str, tuple[int, int], int, int, bool, str, str, bool],
+    fixed: tuple[str, ...],
+    bounded: tuple[str, ...],
+    in_mean: str,
+    regressors: tuple[str, ...],
+) -> Spec:
+    return Spec(
+        *options, dict.fromkeys(fixed, 0.0), dict.fromkeys(bounded, (None, None)), in_mean, regressors
+    )
 
 
 @lru_cache(maxsize=1024)

@@ -15,51 +15,20 @@ from pyxl_garch.models.spec import make_spec
 _ANY_MODEL = make_spec()
 
 
-class DccRows:
-    """From z[period, series] and the matrix at which the recursion starts and to which it returns."""
-
-    def __init__(self, z: Floats, target: Floats) -> None:
-        self._periods, n = z.shape
-        steps, elements = math.ceil(self._periods / LANES), n * (n + 1) // 2
-        heights = {"shocks": steps * n, "matrix": elements, "factor": elements + n}
-        heights |= {"roots": steps, "distances": steps}
-        self._arrays = {name: _lanes(height) for name, height in heights.items()}
-        self._arrays["shocks"].T[:] = np.append(z, np.zeros((steps * LANES - len(z), n))).reshape(LANES, -1)
-        self._arrays["target"] = target[np.tri(n, dtype=bool)].astype(np.float64)
-        self._memory = Memory(_ANY_MODEL, 1)
-        self._memory.fields.dcc_series, self._memory.fields.dcc_steps = n, steps
-        for name, array in self._arrays.items():
-            setattr(self._memory.fields, f"dcc_{name}", array.ctypes.data)
-
-    def at(self, a: float, b: float) -> tuple[Floats, Floats]:
-        """ln |R| and z' R⁻¹ z of each period."""
-        self._memory.fields.dcc_a, self._memory.fields.dcc_b = a, b
-        self._memory.run("dcc")
-        roots, distances = (
-            self._arrays[name].T.flatten()[: self._periods] for name in ("roots", "distances")
-        )
-        return -2 * np.log(roots), distances
-
-
-def _lanes(height: int) -> Floats:
-    """Starting on a cache line, so that no vector load straddles two."""
-    block = np.zeros(height * LANES + 8)
-    return block[-block.ctypes.data // 8 % 8 :][: height * LANES].reshape(height, LANES)
-
-
 @dataclass(frozen=True)
 class Terms:
     """All that a normal or t density needs to know of the rows."""
 
     dimension: int
+    count: int
     log_determinant: float
     """The sum of ln |R|."""
     distances: Floats
-    """Each z' R⁻¹ z."""
+    """Each z' R⁻¹ z, in any order and with any number of zeros."""
 
     def loglik(self, shape: float | None = None) -> float:
         """Normal, or Student's t with unit variances and that many degrees of freedom."""
-        n, count = self.dimension, self.distances.size
+        n, count = self.dimension, self.count
         if shape is None:
             kernel = count * n * math.log(2 * math.pi) + self.distances.sum()
         else:
@@ -78,12 +47,48 @@ class Likelihood:
     """
 
     def __init__(self, z: Floats, subsets: Sequence[Sequence[int]]) -> None:
-        target, self._dimension = np.atleast_2d(np.cov(z.T)), len(subsets[0])
-        self._subsets = [DccRows(z[:, subset], target[np.ix_(subset, subset)]) for subset in subsets]
+        target, members = np.atleast_2d(np.cov(z.T)), np.array(subsets)
+        (periods, series), (count, n) = z.shape, members.shape
+        steps, elements = math.ceil(periods / LANES), n * (n + 1) // 2
+        # The kernel takes the periods as [step, lane]. The last lanes are padded with shocks of 0.
+        padded = np.zeros((series, steps * LANES))
+        padded[:, :periods] = z.T
+        by_series = padded.reshape(series, LANES, steps).transpose(0, 2, 1)
+        self._is_real = (np.arange(steps * LANES) < periods).reshape(LANES, steps).T.ravel() * 1.0
+        self._shocks = _aligned(count, steps, n, LANES)
+        self._shocks[:] = by_series[members].transpose(0, 2, 1, 3)
+        below, beside = np.tril_indices(n)
+        self._targets = np.ascontiguousarray(target[members[:, below], members[:, beside]])
+        self._roots, self._distances = _aligned(count, steps * LANES), _aligned(count, steps * LANES)
+        self._work = _aligned(elements, LANES), _aligned(elements + n, LANES)
+        self._dimension, self._count = n, count * periods
+        self._memory = Memory(_ANY_MODEL, 1)
+        fields = self._memory.fields
+        fields.dcc_series, fields.dcc_steps = n, steps
+        fields.dcc_matrix, fields.dcc_factor = (array.ctypes.data for array in self._work)
+        arrays = self._shocks, self._targets, self._roots, self._distances
+        self._addresses = list(zip(*map(_addresses, arrays), strict=True))
 
     def terms(self, a: float, b: float) -> Terms:
-        logs, distances = zip(*(subset.at(a, b) for subset in self._subsets), strict=True)
-        return Terms(self._dimension, sum(each.sum() for each in logs), np.concatenate(distances))
+        fields = self._memory.fields
+        fields.dcc_a, fields.dcc_b = a, b
+        for addresses in self._addresses:
+            fields.dcc_shocks, fields.dcc_target, fields.dcc_roots, fields.dcc_distances = addresses
+            self._memory.run("dcc")
+        logs = np.log(self._roots, out=self._roots).sum(axis=0)
+        return Terms(self._dimension, self._count, -2 * float(logs @ self._is_real), self._distances.copy())
+
+
+def _aligned(*shape: int) -> Floats:
+    """Starting on a cache line, so that no vector load straddles two."""
+    block = np.zeros(math.prod(shape) + 8)
+    return block[-block.ctypes.data // 8 % 8 :][: math.prod(shape)].reshape(shape)
+
+
+def _addresses(array: Floats) -> list[int]:
+    """Of each subset's part."""
+    start, size = array.ctypes.data, array[0].nbytes
+    return [start + subset * size for subset in range(len(array))]
 
 
 def terms_by_period(recursion: Recursion, z: Floats) -> Terms:
@@ -97,4 +102,4 @@ def terms_by_period(recursion: Recursion, z: Floats) -> Terms:
         factor = np.linalg.cholesky(bordered)
         log_determinant += np.log(factor.diagonal()[:n] ** 2 / q.diagonal()).sum()
         distances[period] = factor[n, :n] @ factor[n, :n]
-    return Terms(n, log_determinant, distances)
+    return Terms(n, len(distances), log_determinant, distances)

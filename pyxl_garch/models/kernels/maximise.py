@@ -139,6 +139,8 @@ def maximise(w: Workspace) -> int:
         predicted_gain = set_step(w)
         if fresh and abs(predicted_gain) < 100 * w.tolerance:
             return CONVERGED
+        if w.passes > w.last_pass:
+            break
         share = _take_step(w, predicted_gain) if predicted_gain > w.tolerance else 0.0
         fresh = share == 0 or share * predicted_gain > FAR
         if share == 0:

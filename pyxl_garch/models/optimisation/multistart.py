@@ -15,7 +15,7 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.models.optimisation import starting_values
 from pyxl_garch.models.optimisation.nonsmooth import at_lowest_power, best_cusp, least_power, refined
 from pyxl_garch.models.optimisation.objective import ROUGH, LocalMaximum, Objective
-from pyxl_garch.models.optimisation.starting_values import combinations, halves, nested, smaller
+from pyxl_garch.models.optimisation.starting_values import combinations, halves, is_overgrown, nested, smaller
 from pyxl_garch.models.primitives.parameter import MEAN, stem_of
 from pyxl_garch.models.spec import Spec
 from pyxl_garch.models.variance.interface import Values
@@ -24,6 +24,8 @@ from pyxl_garch.models.variance.interface import Values
 _CONTENDING, _CONTENDERS = 4.0, 3
 _INHERITED = 5
 _SAME = 1e-3
+# Over the data. An in-mean model takes its rows one at a time, which is about ten times as slow.
+_PASSES, _PASSES_IN_MEAN = 30_000, 3_000
 
 Maximum = tuple[float, Values]
 # The log-likelihood gained over a constant variance, below which the objective is always searched.
@@ -40,6 +42,7 @@ class Found:
     optimum: LocalMaximum
     contenders: list[Maximum]  # in the data's unit, the highest first
     kept_positive: bool  # whether it lies within the limits of `keep_intercept_positive`
+    was_cut_short: bool
 
 
 Known = MutableMapping[Spec, Found]
@@ -55,13 +58,17 @@ def global_maximum(objective: Objective, start: Values | None, known: Known) -> 
             narrower = Objective(objective.y, objective.spec, objective.regressors)
             narrower.keep_intercept_positive()
             safe = _search(narrower, start, known)
-            kept_positive = safe[0].loglik > optima[0].loglik + 1e-6
+            # A search that ran out of work here was most likely on its way to a variance of 0.
+            is_lost = objective.was_cut_short and not optima[0].converged and safe[0].converged
+            kept_positive = is_lost or safe[0].loglik > optima[0].loglik + 1e-6
             optima = safe if kept_positive else optima
+            objective.was_cut_short |= narrower.was_cut_short
         near = [optimum for optimum in optima if optimum.loglik > optima[0].loglik - _CONTENDING]
         known[objective.spec] = Found(
             optima[0],
             [(objective.unscaled_loglik(optimum), objective.values(optimum.theta)) for optimum in near],
             kept_positive,
+            objective.was_cut_short,
         )
     if known[objective.spec].kept_positive:
         objective.keep_intercept_positive()
@@ -70,15 +77,27 @@ def global_maximum(objective: Objective, start: Values | None, known: Known) -> 
 
 def local_maximum(objective: Objective, start: Values) -> LocalMaximum:
     """The maximum that the optimiser reaches from `start`."""
+    objective.allow(_allowance(objective.spec))
     return refined(objective, objective.maximise(objective.theta_of(start)))
+
+
+def _allowance(spec: Spec) -> int:
+    """For each stage of one model's search. It depends on the model alone, as what `known` keeps must."""
+    if spec.has_premium:
+        return _PASSES_IN_MEAN // (6 if is_overgrown(spec) else 1)
+    return _PASSES // (20 if is_overgrown(spec) else 1)
 
 
 def _search(objective: Objective, start: Values | None, known: Known) -> list[LocalMaximum]:
     spec, size = objective.spec, combinations(objective.spec)
     typical = starting_values.typical(spec, objective.centre)
+    objective.allow(_allowance(spec))
     # Lags of the shock alone, or of one part of the mean, add no maxima.
     single = spec.order[1] <= (spec.order[0] == 1) and not (spec.ar and spec.ma) and not spec.has_premium
     optimum = objective.maximise(objective.theta_of(typical | dict(start or {})))
+    if start and is_overgrown(spec) and (optimum.loglik > -math.inf or objective.met_zero_variance):
+        # A backtest cannot wait for the whole search at every refit.
+        return [_finished(objective, optimum)]
     if single and optimum.loglik > -math.inf:
         optimum = _finished(objective, optimum)
     unimodal = is_unimodal(objective, optimum)
@@ -93,6 +112,7 @@ def _search(objective: Objective, start: Values | None, known: Known) -> list[Lo
         if spec.has_premium and spec.constant:
             starts += starting_values.large_premiums(spec, typical, objective.spread)
     starts += _on_ridges(objective, known)
+    objective.allow(_allowance(spec))
     optima = _distinct(
         [optimum, *(objective.maximise(objective.theta_of(values), ROUGH) for values in starts)]
     )
@@ -102,6 +122,7 @@ def _search(objective: Objective, start: Values | None, known: Known) -> list[Lo
         optima = _distinct(
             [*optima, *at_lowest_power(objective, starting_values.lowest_power(spec, best), optima[0].loglik)]
         )
+    objective.allow(_allowance(spec))
     for rank, rough in enumerate(optima):
         # A run that stalled may have had further to go.
         is_first = all(earlier.loglik == -math.inf for earlier in optima[:rank])
@@ -151,6 +172,8 @@ def _inherited(objective: Objective, unimodal: bool, known: Known) -> list[Value
 
 def _on_ridges(objective: Objective, known: Known) -> Iterator[Values]:
     spec = objective.spec
+    if is_overgrown(spec):
+        return
     orders = (spec.ar + 1) * (spec.ma + 1)
     if min(spec.order) > 1 and not halves(spec):
         shorter = smaller(spec, order=(spec.order[0] - 1, spec.order[1] - 1))

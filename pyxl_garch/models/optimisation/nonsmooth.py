@@ -89,6 +89,9 @@ def refined(objective: Objective, optimum: LocalMaximum) -> LocalMaximum:
     for _ in range(_ROUNDS):
         if optimum.converged or optimum.loglik == -math.inf:
             break
+        if objective.is_spent:
+            objective.was_cut_short = True
+            break
         held = objective.maximise_holding(optimum.theta, MEAN)
         if held.converged and _is_pinned(objective, held):
             return held

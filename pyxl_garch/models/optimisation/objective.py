@@ -9,7 +9,7 @@ import numpy as np
 from pyxl_garch.errors import InputError
 from pyxl_garch.models.distributions.symmetric import Array
 from pyxl_garch.models.evaluation import memory_of, put_series
-from pyxl_garch.models.kernels.maximise import CONVERGED
+from pyxl_garch.models.kernels.maximise import CONVERGED, UNFINISHED
 from pyxl_garch.models.optimisation.input_checks import collapses, vanishes
 from pyxl_garch.models.optimisation.units import can_rescale, rescaled, unit_powers
 from pyxl_garch.models.primitives.parameter import stem_of
@@ -49,6 +49,7 @@ class Objective:
         # The result of `maximise` whose rows the workspace still holds.
         self.latest: LocalMaximum | None = None
         self.met_zero_variance = False
+        self.was_cut_short = False
         self._unit_powers = unit_powers(spec, spec.variance_model.power or 2.0)
         for k, name in enumerate(self.names):
             self.lower[k], self.upper[k] = self._limits(name)
@@ -117,11 +118,20 @@ class Objective:
         self.evaluate_near(theta)
         return bool(self.memory.fields.passes > passes)
 
+    @property
+    def is_spent(self) -> bool:
+        return bool(self.memory.fields.passes > self.memory.fields.last_pass)
+
+    def allow(self, passes: int) -> None:
+        """Limit the work from here on, by a count, so that every computer stops at the same point."""
+        self.memory.fields.last_pass = self.memory.fields.passes + passes
+
     def maximise(self, theta: Array, tolerance: float = EXACT) -> LocalMaximum:
         fields = self.memory.fields
         self.theta[:], fields.tolerance = theta, tolerance
         fields.max_iterations = _MAX_ITERATIONS if tolerance == EXACT else _MAX_ITERATIONS // 5
         self.memory.run("maximise")
+        self.was_cut_short |= fields.status == UNFINISHED and self.is_spent
         self.latest = optimum = LocalMaximum(self.theta.copy(), fields.loglik, fields.status == CONVERGED)
         return LocalMaximum(optimum.theta, -math.inf, False) if self._has_collapsed(optimum) else optimum
 

@@ -15,6 +15,7 @@ from pyxl_garch.models.distributions import SKEWED
 from pyxl_garch.models.primitives.parameter import STEADY_POWER, stem_of
 from pyxl_garch.models.regressors import EQUATIONS
 from pyxl_garch.models.spec import Spec
+from pyxl_garch.models.variance import variance_model
 from pyxl_garch.models.variance.interface import Values
 
 # Lag polynomials by degree: real roots, and complex ones around the circle.
@@ -28,6 +29,7 @@ Lift = Callable[[Values], Values]
 # Each nested model brings its own, so their number multiplies. These limits keep the largest fit to seconds:
 # the most combinations of orders that are searched, and the most at which distributions and models are too.
 _MOST_ORDERS, _FEW_ORDERS = 36, 9
+_MOST_WITH_EXTRAS = 8
 
 
 def _over_lags(spec: Spec, totals: Values, beta_lag: int | None = 1) -> dict[str, float]:
@@ -142,6 +144,21 @@ def combinations(spec: Spec) -> int:
     return variances * (spec.ar + 1) * (spec.ma + 1)
 
 
+def is_overgrown(spec: Spec) -> bool:
+    """Whether too many of the models nested in this one have a premium or variance regressors.
+
+    Those are slow to fit, so it inherits only from itself without the premium, or else the regressors.
+    """
+    extras = spec.has_premium + bool(spec.regressors_of("variance"))
+    if not extras:
+        return False
+    models, special = 1, spec.variance_model.contains
+    while special:
+        models, special = models + 1, variance_model(special.model).contains
+    distributions = 2 ** sum(name in spec.parameters for name in ("shape", "skew"))
+    return bool(combinations(spec) * models * distributions * extras**2 > _MOST_WITH_EXTRAS)
+
+
 def _by_orders(spec: Spec, unimodal: bool) -> Iterator[Spec]:
     shocks, variances = spec.lags
     if spec.ar:
@@ -185,6 +202,10 @@ def _by_kind(spec: Spec) -> Iterator[tuple[Spec, Lift]]:
 
 def nested(spec: Spec, unimodal: bool) -> Iterator[tuple[Spec, Lift]]:
     """Each is one step smaller. Where the variance is `unimodal`, only more lags bring more maxima."""
+    if is_overgrown(spec):
+        plain = smaller(spec, in_mean="none")
+        yield plain if spec.has_premium else smaller(spec, regressors=spec.regressors_of("mean")), dict
+        return
     yield from ((inner, dict) for inner in (*_by_orders(spec, unimodal), *_by_extras(spec)))
     if not unimodal and combinations(spec) <= _FEW_ORDERS:
         yield from _by_kind(spec)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -34,6 +35,7 @@ def stable(stem: str, count: int) -> list[Parameter]:
     return lagged(stem, count, -MAX_PERSISTENCE, MAX_PERSISTENCE) if count == 1 else lagged(stem, count)
 
 
+@lru_cache(maxsize=1024)
 def stem_of(name: str) -> str:
     """alpha for alpha2, and mean for mean:Market."""
     return name.partition(":")[0].rstrip("0123456789")

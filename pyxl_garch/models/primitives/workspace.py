@@ -142,6 +142,7 @@ class Workspace:
     max_iterations: int
     status: int
     passes: int
+    last_pass: float  # over the data: `maximise` takes no step beyond it
     hessian: Annotated[Matrix, "size", "size"]
     step: PerParameter
     origin: PerParameter

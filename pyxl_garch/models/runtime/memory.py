@@ -76,6 +76,7 @@ def _describe(spec: Spec, n: int) -> _Fields:
         state_size=len(stems),
         power=model.power or 0.0,
         farthest=FARTHEST,
+        last_pass=np.inf,
         ceiling=MAX_PERSISTENCE if model.reverts else np.inf,
     )
     if not (model.uses_distribution or spec.variance_targeting):
@@ -174,7 +175,7 @@ class Memory:
 
     def __init__(self, spec: Spec, n: int) -> None:
         self._library = cache.warm_up()
-        self._plan = plan = _plan(spec, n)
+        self._plan = plan = _plan(spec.outline, n)
         block = np.empty(plan.words + _LINE)
         address = ctypes.addressof(ctypes.c_char.from_buffer(block.data))
         offset = -address // 8 % _LINE
