@@ -38,7 +38,7 @@ def test_only_a_fit_that_may_not_be_acted_on_is_in_doubt():
     assert fit(series()).warnings == ()
     assert doubts(fit(series()[:200]).warnings) == ["short-sample"]
     assert "unbounded" in doubts(fit(stale(), dist="t").warnings)
-    bounded = fit(series(), bounds={"alpha1": (0.3, None)})
+    bounded = fit(series(), bounds={"alpha1": (None, 0.03)})
     assert [each.key for each in bounded.warnings] == ["bound:alpha1"] and not forecast(bounded, 5).is_doubted
 
 
@@ -79,9 +79,10 @@ def test_the_search_chooses_no_model_of_a_share_that_its_fit_or_forecast_doubts(
     assert found.notes and not forecast(found.best, 250).is_doubted
 
 
+@pytest.mark.slow
 def test_the_work_on_an_overgrown_model_is_bounded_and_repeatable(monkeypatch):
     rates = pd.read_csv(SAMPLE, index_col=0, parse_dates=True).iloc[-510:, 0]
-    y, days = np.diff(np.log(rates.to_numpy())), rates.index.dayofweek[1:]
+    y, days = np.diff(np.log(rates.to_numpy())), rates.index.day_of_week[1:]
     dummies = Regressors(tuple(Regressor("variance", f"day{day}", (days == day) * 1.0) for day in range(4)))
     options = {"order": (2, 2), "dist": "skew-ged", "in_mean": "volatility", "regressors": dummies}
     workspaces, begin = [], Memory.__init__

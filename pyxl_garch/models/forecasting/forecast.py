@@ -59,10 +59,8 @@ class Forecast:
     """What was assumed of regressors whose future values are not known."""
     long_run_part: Floats | None = None
     """The part of the variance that moves slowly, in a model that has one."""
-
-    @property
-    def is_doubted(self) -> bool:
-        return any(message.is_doubt for message in self.warnings)
+    is_doubted: bool = False
+    """Whether one of the warnings says not to rely on it."""
 
     @property
     def volatility(self) -> Floats:
@@ -103,6 +101,7 @@ def forecast(
     assumptions = estimate.regressors.assumptions(len(estimate.y), horizon)
     if estimate.spec.has_premium:
         method += f" {_PREMIUM}"
+    warnings = _warnings(estimate, expected, convexity)
     return Forecast(
         mean=_mean_given(estimate, horizon, estimate.premium(variance)),
         variance=variance,
@@ -110,9 +109,10 @@ def forecast(
         periods_per_year=periods_per_year,
         long_run=long_run_of(estimate, dynamics, convexity),
         method=" ".join([method, *assumptions]),
-        warnings=_warnings(estimate, expected, convexity),
+        warnings=warnings,
         assumptions=assumptions,
         long_run_part=expected.second,
+        is_doubted=any(message.is_doubt for message in warnings),
     )
 
 
