@@ -74,6 +74,13 @@ class Settings:
         "auto",
         ("Decimal mark", "How to read text such as 1,234 when the whole column does not settle it."),
     )
+    readjust: str = declare(
+        SOURCE,
+        Choice(("no", "dividends", "all")),
+        "no",
+        ("Readjust", "Rescale stored prices when new ones show a vendor's adjustment. all: splits too."),
+        since=3,
+    )
     start: dt.date | None = declare(
         SAMPLE, Day(), None, ("From", "First date used. Blank: the first there is."), flag="--from"
     )

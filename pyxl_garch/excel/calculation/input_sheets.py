@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from pyxl_garch.errors import InputError
@@ -10,12 +11,30 @@ from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.base.stored import stored
 from pyxl_garch.excel.calculation.calculator import Calculator, Place, Sheet
 from pyxl_garch.excel.rescue.listing import RescuedRow, cell_names
+from pyxl_garch.messages import Message, doubt, key_of, notes_among, unique, warning, warnings_among
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import DATA, RESCUED
 from pyxl_garch.sheets.grid.cells import Block, Cell, Formula, Value
 
 # Changed cells this near to each other are written as one block, with the constants between them.
 _NEAR = 50
+
+
+@dataclass
+class InputMessages:
+    """What a change to the inputs puts on Rescued, and what is to be said of it."""
+
+    rescued: list[RescuedRow] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+
+    def add(self, *messages: Message) -> None:
+        self.notes = list(unique([*self.notes, *notes_among(messages)]))
+        self.warnings = list(unique([*self.warnings, *warnings_among(messages)]))
+
+    def extend(self, other: "InputMessages") -> None:
+        self.rescued += other.rescued
+        self.add(*other.notes, *other.warnings)
 
 
 class InputSheets:
@@ -67,19 +86,24 @@ class InputSheets:
     def rescued(self) -> list[RescuedRow]:
         return list(self._overwritten)
 
-    def warnings(self, used: Mapping[str, Collection[int]]) -> Iterator[str]:
+    def warnings(self, used: Mapping[str, Collection[int]]) -> Iterator[Message]:
         """Of overwritten formulas, and of those in the `used` columns that may be out of date."""
         for sheet, address, formula, *_ in self._overwritten:
-            yield (
+            yield warning(
+                key_of("formula-replaced", f"{sheet}!{address}"),
                 f"{sheet}!{address} held {formula}, which a value given for this run has replaced. "
-                f"The formula is on the {RESCUED} sheet."
+                f"The formula is on the {RESCUED} sheet.",
+                f"{sheet}!{address}",
             )
         for name, columns in used.items():
             if places := self._doubtful(name, columns):
-                yield (
+                first = cell_names(name, places[:1])
+                yield doubt(
+                    key_of("saved-value", first),
                     f"Only Excel can work out the formula in {cell_names(name, places)}, so the value last "
                     "saved was used, and it may be out of date. Save the workbook in Excel before each run, "
-                    "or put values in place of the formulas."
+                    "or put values in place of the formulas.",
+                    first,
                 )
 
     def check_calculated(self, name: str, columns: Collection[int]) -> None:

@@ -1,6 +1,7 @@
 """Two versions of one series, held against each other on the dates that both have."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ _ROUNDING = 5e-4
 # A revision is rarely more than a day's move. A split or another instrument is many of them.
 _LARGE_MOVES = 10
 _RECENT = 250
+_HALF_CENT = 0.005
 
 
 @dataclass(frozen=True)
@@ -37,11 +39,19 @@ class Priced:
         kept = filled[np.unique(dates[filled], return_index=True)[1]]
         return cls(column.name, dates[kept], column.values[kept], column.rows[kept], is_dated)
 
+    def where(self, chosen: Mask) -> "Priced":
+        return replace(self, dates=self.dates[chosen], values=self.values[chosen], rows=self.rows[chosen])
+
+    @cached_property
+    def usual_move(self) -> float:
+        """The mean size of the recent changes, or NaN if there are none."""
+        moves = np.abs(np.diff(self.values[-_RECENT:]))
+        return float(moves[moves > 0].mean()) if moves.any() else np.nan
+
     @property
     def large_move(self) -> float:
         """A change that the recent prices make implausible for one period."""
-        moves = np.abs(np.diff(self.values[-_RECENT:]))
-        return _LARGE_MOVES * float(moves[moves > 0].mean()) if moves.any() else np.inf
+        return np.inf if np.isnan(self.usual_move) else _LARGE_MOVES * self.usual_move
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,12 @@ class Overlap:
         """One or two prices that differ by little are revisions, even where they are all the overlap."""
         count = int(self.differs.sum())
         return self.is_far_throughout or (count >= 3 and count > 0.75 * len(self.differs))
+
+
+def rounding_error(prices: Floats) -> Floats:
+    """The most by which each positive price may be off. Whole numbers are seldom rounded to units."""
+    half_unit = _last_digit(prices) / 2
+    return np.minimum(half_unit, np.maximum(_HALF_CENT, _ROUNDING * prices)) + _NOISE * prices
 
 
 def _last_digit(values: Floats) -> float:

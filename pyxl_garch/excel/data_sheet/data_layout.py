@@ -14,6 +14,7 @@ from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.limits import check_workbook_rows
 from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.cells.cell_types import Kind, kind_of
+from pyxl_garch.series.detection.bars import PARTS, bar_heading
 from pyxl_garch.series.table import RawColumn, Table, parse_table
 from pyxl_garch.sheets.catalogue import DATA
 from pyxl_garch.sheets.grid.cells import LAST_ROW, Value
@@ -77,6 +78,22 @@ class DataLayout:
     def stored(self) -> dict[str, RawColumn]:
         """The columns that are not calculated."""
         return {name: each for name, each in self.columns.items() if each.column not in self.filled_down}
+
+    @cached_property
+    def bars(self) -> dict[str, dict[str, str]]:
+        """The stored Open, High and Low, by the close on whose scale they are."""
+        found, series = {}, self.table.series_names
+        for name in (name for name in series if name in self.columns):
+            # Columns that have a heading and no prices yet are not seen as bars.
+            names = self.table.bar_names(name) or {part: bar_heading(name, part) for part in PARTS}
+            if own := {part: bar for part, bar in names.items() if bar in self.stored and bar not in series}:
+                found[self.table.unadjusted_name(name) or name] = own
+        return found
+
+    def companions(self, name: str) -> list[str]:
+        """The other columns that describe the same series."""
+        close = self.table.unadjusted_name(name)
+        return [*filter(None, [close]), *self.bars.get(close or name, {}).values()]
 
     def prices(self, wanted: Collection[str]) -> dict[str, Priced]:
         """The stored columns of numbers. One with only a few is the user's own, unless it is `wanted`."""

@@ -1,38 +1,33 @@
 """The stored prices that a file does not bring back, as a table for Rescued that can be pasted into Data."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 
 import numpy as np
 
+from pyxl_garch.excel.calculation.input_sheets import InputMessages
 from pyxl_garch.excel.data_sheet.comparing import Overlap, Priced
+from pyxl_garch.excel.data_sheet.data_layout import DataLayout
 from pyxl_garch.excel.data_sheet.matching import match
 from pyxl_garch.excel.rescue.listing import RescuedRow
+from pyxl_garch.messages import note, warning
 from pyxl_garch.series.base.grid import Dates
 from pyxl_garch.series.base.phrases import counted, listed, quoted, when
+from pyxl_garch.series.detection.bars import PARTS, bar_heading
 from pyxl_garch.series.readers.tidy import number_cells
 from pyxl_garch.sheets.catalogue import DATA, RESCUED
 
 
-@dataclass
-class Findings:
-    """What a change to the inputs puts on Rescued, and what is to be said of it."""
-
-    rescued: list[RescuedRow] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def extend(self, other: "Findings") -> None:
-        self.rescued += other.rescued
-        self.notes += other.notes
-        self.warnings += other.warnings
-
-
 def removed_prices(
-    old: Mapping[str, Priced], series: Sequence[str], new: Mapping[str, Priced], title: str
-) -> Findings:
-    """`series` are those of the `old` columns that are series in their own right."""
-    matches = match(old, new, series, list(new)).names
+    old: Mapping[str, Priced], layout: DataLayout, new: Mapping[str, Priced], title: str
+) -> InputMessages:
+    """`old` are the columns of prices in `layout`. `new` has bars under the headings that Data gives them."""
+    series = [name for name in old if name in layout.table.series_names] or list(old)
+    bars = {bar_heading(name, part) for name in new for part in PARTS}
+    matches = match(old, new, series, [name for name in new if name not in bars]).names
+    for close, names in layout.bars.items():
+        for part, name in names.items():
+            if name in old and close in matches and (theirs := bar_heading(matches[close], part)) in new:
+                matches[name] = theirs
     lost = {name: each.dates for name, each in old.items()}
     faults = []
     if gone := [name for name in old if name not in matches]:
@@ -60,13 +55,14 @@ def removed_prices(
         faults.append(
             f"{title} lacks {counted(len(dates), 'date' if is_dated else 'row')} that {DATA} had{span}."
         )
-    found = Findings(_as_rows(old, {name: dates for name, dates in lost.items() if len(dates)}, is_dated))
+    lost = {name: dates for name, dates in lost.items() if len(dates)}
+    found = InputMessages(_as_rows(old, lost, is_dated))
     if faults:
-        mend = "To add prices and keep the others, use --append."
-        found.warnings.append(" ".join([*faults, f"The old prices are on the {RESCUED} sheet.", mend]))
+        mend = f"The old prices are on the {RESCUED} sheet. To add prices and keep the others, use --append."
+        found.add(warning("replaced", " ".join([*faults, mend])))
     elif found.rescued:
         count = counted(sum(map(len, lost.values())), "stored price")
-        found.notes.append(f"{title} has changed {count}. The old ones are on the {RESCUED} sheet.")
+        found.add(note("replaced", f"{title} has changed {count}. The old ones are on the {RESCUED} sheet."))
     return found
 
 

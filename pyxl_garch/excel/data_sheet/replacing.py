@@ -8,11 +8,14 @@ from itertools import chain, count
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.base.cell_set import CellSet
 from pyxl_garch.excel.calculation.calculator import Place, Sheet
+from pyxl_garch.excel.calculation.input_sheets import InputMessages
 from pyxl_garch.excel.data_sheet.comparing import Priced
 from pyxl_garch.excel.data_sheet.data_layout import DataLayout, copied, is_gap
-from pyxl_garch.excel.data_sheet.removed import Findings, removed_prices
+from pyxl_garch.excel.data_sheet.removed import removed_prices
 from pyxl_garch.excel.rescue.listing import cell_names, rescued_cells
+from pyxl_garch.messages import Message, warning
 from pyxl_garch.series.base.read_options import ReadOptions
+from pyxl_garch.series.detection.bars import PARTS, bar_heading
 from pyxl_garch.sheets.catalogue import DATA, RESCUED
 from pyxl_garch.sheets.grid.cells import LAST_ROW, Area, Block, Formula, Update, Value
 from pyxl_garch.sheets.results.record import Rows
@@ -24,7 +27,7 @@ class Replaced:
     rewritten: set[int]
     """The columns that `update` clears and fills."""
     update: Update
-    findings: Findings
+    messages: InputMessages
     has_other_columns: bool
 
 
@@ -53,10 +56,9 @@ def replaced(
     rewritten = {*old.columns, *columns}
     kept = {place for place in used if place[1] not in rewritten}
     after = _with_table(sheet, table, columns, kept)
-    found = Findings()
+    found = InputMessages()
     if layout:
-        series = [name for name in prices if name in layout.table.series_names] or list(prices)
-        found = removed_prices(prices, series, new, title)
+        found = removed_prices(prices, layout, new, title)
         found.warnings += _notes_out_of_step(layout, table, kept)
         after = _filled_down(after, layout, len(table), rewritten)
     typed = {
@@ -66,9 +68,12 @@ def replaced(
     }
     if typed:
         found.rescued += rescued_cells(DATA, typed, date1904)
-        found.warnings.append(
-            f"What was typed in {cell_names(DATA, sorted(typed))} was in the way of the new prices, and is "
-            f"now on the {RESCUED} sheet."
+        found.add(
+            warning(
+                "in-the-way:Data",
+                f"What was typed in {cell_names(DATA, sorted(typed))} was in the way of the new prices, and "
+                f"is now on the {RESCUED} sheet.",
+            )
         )
     update = Update(list(_blocks(table, columns)), _areas(rewritten))
     return Replaced(after, rewritten, update, found, bool(kept))
@@ -107,7 +112,10 @@ def _placed(names: Sequence[str], old: _OldPrices, taken: Collection[int]) -> li
         return list(range(1, len(names) + 2))
     spare = [column for name, column in old.by_name.items() if name not in names]
     free = chain(spare, (column for column in count(old.date_column) if column not in taken))
-    return [old.date_column, *(old.by_name.get(name) or next(free) for name in names)]
+    bars = {bar_heading(name, part) for name in names for part in PARTS}
+    closes_first = sorted(names, key=lambda name: name in bars)
+    placed = {name: old.by_name.get(name) or next(free) for name in closes_first}
+    return [old.date_column, *(placed[name] for name in names)]
 
 
 def _cells(sheet: Sheet) -> Iterator[Place]:
@@ -151,7 +159,7 @@ def _filled_down(sheet: Sheet, layout: DataLayout, bottom: int, rewritten: Colle
     return Sheet(sheet.rows, {**added, **sheet.formulas})
 
 
-def _notes_out_of_step(layout: DataLayout, table: Rows, kept: Collection[Place]) -> Iterator[str]:
+def _notes_out_of_step(layout: DataLayout, table: Rows, kept: Collection[Place]) -> Iterator[Message]:
     dates = layout.timeline.dates
     if dates is None:
         return
@@ -165,7 +173,8 @@ def _notes_out_of_step(layout: DataLayout, table: Rows, kept: Collection[Place])
         and (row > len(table) or table[row - 1][0] != was[row])
     )
     if moved:
-        yield (
+        yield warning(
+            "notes-moved",
             f"What you typed in {cell_names(DATA, moved)} is still there, but no longer beside its date, "
-            f"which for the first was {was[moved[0][0]]}. With --append, notes keep to their dates."
+            f"which for the first was {was[moved[0][0]]}. With --append, notes keep to their dates.",
         )

@@ -38,11 +38,11 @@ def analysed(given: Given, say: Say) -> tuple[Results, str]:
     stale = tuple(filter(None, [slip, *_stale_warnings(given, results)]))
     switched = last.switch_warnings(series, given.asked)
     results = replace(
-        _doubted(results) if stale else results,
-        notes=(*given.findings.notes, *notes, *results.notes, *given.format_notes),
+        _doubted(results) if stale or any(each.is_doubt for each in given.messages.warnings) else results,
+        notes=(*given.messages.notes, *notes, *results.notes, *given.format_notes),
         warnings=(
             *alarms.over_limit(results),
-            *given.findings.warnings,
+            *given.messages.warnings,
             *switched,
             *stale,
             *results.warnings,

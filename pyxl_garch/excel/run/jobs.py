@@ -61,7 +61,7 @@ def regenerate(
         history.change,
     )
     update = joined(history.update, given.update, lay_out(results, inputs), history.chart)
-    saved = [*given.findings.rescued, *history.rescued]
+    saved = [*given.messages.rescued, *history.rescued]
     update, rescued = rescue(book, update, now, version, ledger=given.ledger, memo=memo, more=saved)
     book.apply(joined(update, _status(results, rescued, now)))
     return replace(results, warnings=(*rescued, *results.warnings))

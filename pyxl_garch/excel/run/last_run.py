@@ -2,15 +2,17 @@
 
 import datetime as dt
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.base.notation import moment
+from pyxl_garch.excel.data_sheet.readjusting import Readjustment
+from pyxl_garch.messages import Message, doubt, key_of, warning
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import spread
@@ -70,6 +72,13 @@ class LastRun:
         is_sample = is_sample or (self.is_sample and prices == self.prices)
         return LastRun(series.name, label, columns, prices, last_date, latest, *asked, is_sample)
 
+    def following(self, readjusted: Mapping[str, Readjustment]) -> "LastRun":
+        """With the remembered prices rescaled as the stored ones have been."""
+        if (change := readjusted.get(self.series or "")) is None:
+            return self
+        days = [day for day in self.prices if np.datetime64(day) <= change.until]
+        return replace(self, prices=self.prices | {day: self.prices[day] * change.ratio for day in days})
+
     def as_memo(self) -> str:
         return json.dumps(asdict(self))
 
@@ -102,28 +111,31 @@ class LastRun:
             return difference == 0
         return bool(self.ticker) or not difference > _ADJUSTED
 
-    def switch_warnings(self, series: CleanSeries, asked: Settings) -> Iterator[str]:
+    def switch_warnings(self, series: CleanSeries, asked: Settings) -> Iterator[Message]:
         """`asked` has the settings as the user left them."""
         if self.is_chosen_by(asked) and not self.is_continued_by(series):
             if series.name == self.series:
-                yield (
+                yield warning(
+                    key_of("other-prices", series.name),
                     f"The prices under {quoted(series.name)} are not those of the last run, even on "
-                    "the same dates. If this is not meant to be another series or a split, check them."
+                    "the same dates. If this is not meant to be another series or a split, check them.",
                 )
             elif not self.is_sample:
-                yield (
+                yield warning(
+                    key_of("other-series", series.name),
                     f"The series in detail is {quoted(series.name)}, and in the last run it was "
-                    f"{quoted(self.series)}. If that is not meant, bring it back or set {COLUMN}."
+                    f"{quoted(self.series)}. If that is not meant, bring it back or set {COLUMN}.",
                 )
 
-    def date_warnings(self, series: CleanSeries, asked: Settings) -> Iterator[str]:
+    def date_warnings(self, series: CleanSeries, asked: Settings) -> Iterator[Message]:
         latest = self._to_reach(series, asked)
         if series.dates is not None and latest and series.dates[-1] < np.datetime64(latest):
             last = when(series.dates[-1])
-            yield (
+            yield doubt(
+                key_of("moved-back", series.name, last),
                 f"The last date has moved back: {quoted(series.name)} ends on {last}, and an earlier "
                 f"run had prices up to {latest.replace('T', ' ')}. Bring in the later prices or, if this is "
-                f"meant, set To (--to) to {last[:10]}."
+                f"meant, set To (--to) to {last[:10]}.",
             )
 
     def _to_reach(self, series: CleanSeries, settings: Settings) -> str | None:

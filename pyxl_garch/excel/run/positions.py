@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.calculation.calculator import Sheet
-from pyxl_garch.excel.calculation.input_sheets import InputSheets
-from pyxl_garch.excel.data_sheet.removed import Findings
+from pyxl_garch.excel.calculation.input_sheets import InputMessages, InputSheets
 from pyxl_garch.excel.rescue.listing import cell_names, rescued_cells
+from pyxl_garch.messages import note, warning
 from pyxl_garch.run.positions.columns import BASIC_HEADINGS
 from pyxl_garch.run.positions.table import Positions, load_positions, read_positions
 from pyxl_garch.series.base.grid import Grid
@@ -24,7 +24,7 @@ def on_sheet(sheets: InputSheets, version: int, decimal: str) -> Positions:
 
 def from_file(
     sheets: InputSheets, version: int, source: Path | Grid, decimal: str
-) -> tuple[Positions, Update, Findings]:
+) -> tuple[Positions, Update, InputMessages]:
     """New amounts replace the old. Formulas, notes and the rows of series that have gone are rescued."""
     if POSITIONS not in sheets_of(version):
         raise InputError(
@@ -44,12 +44,11 @@ def from_file(
         if cell is not None and (column > len(BASIC_HEADINGS) or cells[0] not in names)
     }
     lost |= {place: Formula(text, 0) for place, text in old.formulas.items()}
-    found = Findings(rescued_cells(POSITIONS, lost, sheets.book.date1904))
+    found = InputMessages(rescued_cells(POSITIONS, lost, sheets.book.date1904))
     if lost:
         is_work = bool(old.formulas) or any(column > len(BASIC_HEADINGS) for _, column in lost)
-        (found.warnings if is_work else found.notes).append(
-            f"What stood in {cell_names(POSITIONS, sorted(lost))} is now on the {RESCUED} sheet."
-        )
+        text = f"What stood in {cell_names(POSITIONS, sorted(lost))} is now on the {RESCUED} sheet."
+        found.add((warning if is_work else note)(f"in-the-way:{POSITIONS}", text))
     sheets.put(POSITIONS, Sheet(positions.cells))
     return (
         positions,

@@ -9,14 +9,16 @@ import numpy as np
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.calculation.calculator import Sheet
-from pyxl_garch.excel.calculation.input_sheets import InputSheets, with_values
+from pyxl_garch.excel.calculation.input_sheets import InputMessages, InputSheets
 from pyxl_garch.excel.data_sheet.appending import appended
 from pyxl_garch.excel.data_sheet.comparing import Priced
+from pyxl_garch.excel.data_sheet.continuity import MergeRules
 from pyxl_garch.excel.data_sheet.data_layout import raw_columns, table_of
-from pyxl_garch.excel.data_sheet.pasted_overlap import pasted_overlap
-from pyxl_garch.excel.data_sheet.removed import Findings
+from pyxl_garch.excel.data_sheet.pasted_overlap import settle_paste
+from pyxl_garch.excel.data_sheet.readjusting import Readjustment
 from pyxl_garch.excel.data_sheet.replacing import replaced
 from pyxl_garch.excel.run.last_run import LastRun
+from pyxl_garch.messages import note
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.regressors import columns_used
 from pyxl_garch.run.settings import Settings
@@ -41,7 +43,7 @@ class Prices:
     options: ReadOptions
     """What `table` was read with."""
     update: Update = field(default_factory=Update)
-    findings: Findings = field(default_factory=Findings)
+    messages: InputMessages = field(default_factory=InputMessages)
     changes: Mapping[str, Any] = field(default_factory=dict)
     """Settings that have to follow new prices."""
     missing: Mapping[str, str] = field(default_factory=dict)
@@ -50,6 +52,8 @@ class Prices:
     """Whether `table` is the file's, so that messages name its lines."""
     default_column: str | None = None
     """The series to show where none is chosen, if the sheet has others that the reader might prefer."""
+    readjusted: Mapping[str, Readjustment] = field(default_factory=dict)
+    """The stored series that this run has rescaled."""
 
     def read_with(self, options: ReadOptions, date1904: bool) -> "Prices":
         if options == self.options:
@@ -62,27 +66,31 @@ def pasted(
     sheets: InputSheets, settings: Settings, last: LastRun, held: Collection[str], file: Grid | None
 ) -> Prices:
     """The prices on Data, with those of `file` merged in. `held` are the names on Positions."""
-    options, date1904, findings, foot = settings.read_options, sheets.book.date1904, Findings(), 0
+    options, date1904, messages, foot = settings.read_options, sheets.book.date1904, InputMessages(), 0
     sheet = sheets.worked_out(DATA)
     sheets.check_calculated(DATA, last.columns)
     table = _table(DATA, sheet.rows, options, date1904)
+    rules = MergeRules([*held, *filter(None, [last.series])], readjust=settings.readjust)
+    readjusted: dict[str, Readjustment] = {}
     if last.series and last.last_date:
-        places, findings = pasted_overlap(table, last.series, np.datetime64(last.last_date))
-        if places := [place for place in places if place not in sheet.formulas]:
-            sheets.put(DATA, with_values(sheet, dict.fromkeys(places)))
+        settled, reviewed = settle_paste(sheet, table, last.series, np.datetime64(last.last_date), rules)
+        messages, readjusted = reviewed.messages, reviewed.readjusted
+        if settled is not sheet:
+            sheets.put(DATA, settled)
     if file is not None:
-        used, regressors = [*held, *filter(None, [last.series])], columns_used(settings, table)
-        merged = appended(sheets.get(DATA), file, options, date1904, used, regressors)
+        rules = replace(rules, regressors=columns_used(settings, table))
+        merged = appended(sheets.get(DATA), file, options, date1904, rules)
         sheets.put(DATA, merged.sheet)
-        findings.notes += merged.notes
-        findings.warnings += merged.warnings
+        messages.extend(merged.messages)
+        readjusted |= merged.readjusted
         foot = merged.last_row
     if sheets.get(DATA) is not sheet:
         sheet = sheets.worked_out(DATA)
         table = _table(DATA, sheet.rows, options, date1904)
     if file is not None:
         merged.check(table)
-    return Prices(DATA, sheet.rows, table, options, Update(list(sheets.blocks(DATA, foot=foot))), findings)
+    update = Update(list(sheets.blocks(DATA, foot=foot)))
+    return Prices(DATA, sheet.rows, table, options, update, messages, readjusted=readjusted)
 
 
 def downloaded(sheets: InputSheets, settings: Settings, fresh: bool, say: Say, *, is_ticker: bool) -> Prices:
@@ -98,10 +106,11 @@ def downloaded(sheets: InputSheets, settings: Settings, fresh: bool, say: Say, *
         rows = stored.rows
         sheets.put(DOWNLOADS, Sheet(rows))
         update = Update([Block.of_rows(DOWNLOADS, 1, 1, rows)], [whole_sheet(DOWNLOADS)])
-    note = stored.note + f" {DATA} is not used while Ticker is filled." * is_ticker
+    text = f"{stored.note} {DATA} is not used while Ticker is filled." if is_ticker else stored.note
+    messages = InputMessages(notes=[note("downloaded", text)])
     options = settings.read_options
     table = _table(DOWNLOADS, rows, options, sheets.book.date1904)
-    return Prices(DOWNLOADS, rows, table, options, update, Findings(notes=[note]), missing=stored.failures)
+    return Prices(DOWNLOADS, rows, table, options, update, messages, missing=stored.failures)
 
 
 def imported(sheets: InputSheets, grid: Grid, settings: Settings, held: Collection[str]) -> Prices:
@@ -121,17 +130,19 @@ def imported(sheets: InputSheets, grid: Grid, settings: Settings, held: Collecti
     names += [name for name in table.column_names if name.casefold() in wanted and name not in names]
     with suppress(InputError):  # A regressor may be a calculated column of Data.
         names += [name for name in columns_used(settings, table) if name not in names]
-    rows = table.tidy(names)
+    rows = table.tidy(names, bars=True)
     check_workbook_rows(len(rows) - 1, grid.title)
-    new = {name: Priced.of(column) for name, column in raw_columns(table, names).items()} if old.rows else {}
+    closes = raw_columns(table, names) if old.rows else {}
+    bars = {bar.name: bar for name in closes for bar in table.raw_bars(name).values()}
+    new = {name: Priced.of(column) for name, column in (bars | closes).items()}
     change = replaced(old, rows, new, grid.title, options, date1904)
-    change.findings.notes.insert(0, f"Data was filled from {grid.title}.")
+    change.messages.notes.insert(0, note("filled", f"Data was filled from {grid.title}."))
     sheets.put(DATA, change.sheet)
     sheet = sheets.worked_out(DATA)
     blocks = [*change.update.blocks, *(sheets.blocks(DATA, skip=change.rewritten) if sheet.formulas else ())]
     options = replace(settings, **changes).read_options
     prices = Prices(
-        DATA, sheet.rows, table, options, replace(change.update, blocks=blocks), change.findings, changes
+        DATA, sheet.rows, table, options, replace(change.update, blocks=blocks), change.messages, changes
     )
     if not change.has_other_columns:
         return replace(prices, is_from_file=True)

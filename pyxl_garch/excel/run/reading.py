@@ -8,13 +8,13 @@ from typing import Any
 
 from pyxl_garch.errors import DownloadError, InputError
 from pyxl_garch.excel.base.book import Book
-from pyxl_garch.excel.calculation.input_sheets import InputSheets
-from pyxl_garch.excel.data_sheet.removed import Findings
+from pyxl_garch.excel.calculation.input_sheets import InputMessages, InputSheets
 from pyxl_garch.excel.rescue.ledger import Ledger
 from pyxl_garch.excel.run.last_run import LastRun
 from pyxl_garch.excel.run.positions import from_file, on_sheet
 from pyxl_garch.excel.run.prices import Prices, downloaded, imported, pasted
 from pyxl_garch.excel.upgrade.preparing import prepare
+from pyxl_garch.messages import note
 from pyxl_garch.run.fitting import spec_of
 from pyxl_garch.run.positions.held_series import failed_download, tickers_of
 from pyxl_garch.run.positions.table import Positions
@@ -65,7 +65,7 @@ class Given:
     """That of the series in detail, and then any download for the positions that it lacks."""
     positions: Positions
     update: Update
-    findings: Findings
+    messages: InputMessages
     format_notes: list[str]
 
     @property
@@ -80,14 +80,15 @@ def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> G
     last = LastRun.read(ledger.memo, book)
     asked = _settings(sheets, version, request.changes).read()
     if request.positions is None:
-        positions, update, findings = on_sheet(sheets, version, asked.decimal), Update(), Findings()
+        positions, update, messages = on_sheet(sheets, version, asked.decimal), Update(), InputMessages()
     else:
-        positions, update, findings = from_file(sheets, version, request.positions, asked.decimal)
+        positions, update, messages = from_file(sheets, version, request.positions, asked.decimal)
     sources = _sources(sheets, asked, positions, last, request, say)
     changes = {**request.changes, **sources[0].changes}
     if _has_left_over_order(asked, last, request.changes):
         changes["order"] = (None, None)
-        findings.notes.append(f"Shock lags and Variance lags did not suit {asked.model}, and were cleared.")
+        text = f"Shock lags and Variance lags did not suit {asked.model}, and were cleared."
+        messages.add(note("lags-cleared", text))
     # Formulas on Settings and Positions may depend on the new prices, so both are read again.
     sheet = _settings(sheets, version, changes)
     sheets.check_calculated(SETTINGS, SETTINGS_COLUMNS)
@@ -97,22 +98,22 @@ def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> G
         update = Update(list(sheets.blocks(POSITIONS)))
     sources = [prices.read_with(settings.read_options, book.date1904) for prices in sources]
     update = joined(Update(list(sheets.blocks(SETTINGS))), update, *(prices.update for prices in sources))
-    findings.rescued += sheets.rescued
+    messages.rescued += sheets.rescued
     for prices in sources:
-        findings.extend(prices.findings)
+        messages.extend(prices.messages)
     return Given(
         request,
         sheets,
         version,
         ledger,
-        last,
+        last.following(sources[0].readjusted),
         asked,
         settings,
         sheet.rows,
         sources,
         positions,
         update,
-        findings,
+        messages,
         format_notes,
     )
 

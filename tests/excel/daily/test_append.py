@@ -8,22 +8,13 @@ from hypothesis import strategies as st
 from openpyxl.worksheet.table import Table
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.excel.calculation.calculator import Sheet
-from pyxl_garch.excel.data_sheet.appending import appended
-from pyxl_garch.excel.data_sheet.data_layout import table_of
-from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.sheets.grid.cells import Formula
-from tests.support.desk import DAYS, FORMAT_1, PRICES, STORED, Desk, file_of, fresh, rows
+from tests.support.desk import DAYS, FORMAT_1, PRICES, STORED, Desk, fresh, rows
+from tests.support.merging import merged
 from tests.support.packages import parts_of
 from tests.support.workbooks import simulated_prices
 
 OTHER = [3 * price for price in simulated_prices(400, seed=2)]
-
-
-def merged(stored, feed, formulas=None):
-    found = appended(Sheet(stored, formulas or {}), file_of(feed), ReadOptions(), False)
-    found.check(table_of("Data", found.sheet.rows, ReadOptions(), False))
-    return found
 
 
 def newest_first(table):
@@ -121,7 +112,7 @@ def test_series_are_matched_by_heading_or_by_their_prices():
     ]
     found = merged(stored, feed)
     assert found.sheet.rows[-1] == [DAYS[51], PRICES[51], OTHER[51], None]
-    assert found.warnings == ("Sheet Feed has no prices for Tin, which stayed as it was.",)
+    assert found.warnings == ["Sheet Feed has no prices for Tin, which stayed as it was."]
     assert "'XAU' in the file was taken for 'Gold'" in " ".join(found.notes)
     assert "left out: Zinc" in " ".join(found.notes)
 
@@ -136,14 +127,17 @@ def test_a_restated_price_is_reported_and_the_stored_one_kept():
 
 
 def test_fewer_decimals_are_no_restatement():
-    assert merged(rows(), rows(290, 302, prices=[round(price, 2) for price in PRICES])).warnings == ()
+    assert merged(rows(), rows(290, 302, prices=[round(price, 2) for price in PRICES])).warnings == []
 
 
 @pytest.mark.parametrize(
     ("feed", "said"),
     [
-        (rows(295, 302, prices=[price / 2 for price in PRICES]), "on 5 of the 5 dates.*split"),
-        (rows(299, 302, prices=[price / 2 for price in PRICES]), "on 1 of the 1 dates"),
+        (
+            rows(295, 302, prices=[price / 2 for price in PRICES]),
+            "multiplied by 0.5 up to 2021-02-23, as for a split",
+        ),
+        (rows(299, 302, prices=[price / 2 for price in PRICES]), "set Readjust .* to all"),
         (rows(295, 302, prices=[price * 0.99 for price in PRICES]), "adjusted history"),
         (rows(295, 302, "Oil", OTHER), "another instrument"),
         (rows(300, 302, "Oil", OTHER), "does not seem to continue"),
@@ -211,7 +205,7 @@ def test_overlapping_days_may_be_pasted_at_the_foot():
 def test_a_pasted_split_and_a_mistyped_date_are_refused():
     desk = Desk()
     desk.type("Data", STORED + 2, 1, *rows(296, 303, prices=[price / 2 for price in PRICES])[1:])
-    with pytest.raises(InputError, match="the paste from Data!B302 disagrees"):
+    with pytest.raises(InputError, match="the paste from Data!B302 is an adjusted history"):
         desk.run()
     desk = Desk()
     desk.type("Data", 100, 1, [DAYS[97]])
