@@ -15,9 +15,10 @@ from pyxl_garch.series.base.grid import Dates
 from pyxl_garch.series.base.phrases import quoted
 from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.cleaning.checks import frequency_warnings
-from pyxl_garch.series.cleaning.latest import slip_warnings, stale_warnings
+from pyxl_garch.series.cleaning.jumps import slip_warnings
 from pyxl_garch.series.cleaning.rates import looks_like_rate
 from pyxl_garch.series.cleaning.returns import returns_warnings, to_returns
+from pyxl_garch.series.cleaning.stale import stale_warnings
 from pyxl_garch.series.files import load_grid
 from pyxl_garch.series.table import parse_table
 
@@ -113,10 +114,11 @@ def returns(prices: ArrayLike, kind: str = "log") -> "pd.Series":
         raise InputError(f"{series.place(index)} is {series.values[index]}. Drop or correct it first.")
     values = to_returns(series, kind)
     dated = replace(series, dates=_dates(given), locate=lambda index: f"Row {index + 1:,}")
+    is_rate = looks_like_rate(series, kind == "difference")
     for warning in (
         *returns_warnings(series, kind),
-        *stale_warnings(dated),
-        *slip_warnings(dated, looks_like_rate(series, kind == "difference")),
+        *stale_warnings(dated, is_rate),
+        *slip_warnings(dated, is_rate),
         *frequency_warnings(dated),
     ):
         warnings.warn(warning, stacklevel=2)

@@ -1,20 +1,25 @@
 """The one reader that files, pasted cells and downloads all pass through."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message
 from pyxl_garch.series.base.clean_series import Bars, CleanSeries
 from pyxl_garch.series.base.grid import Cells, Dates, Floats, Grid, Rows
+from pyxl_garch.series.base.limits import MAX_CELLS
 from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.base.vocabulary import names_date
 from pyxl_garch.series.cells.dates import Timeline, read_dates
 from pyxl_garch.series.cells.numeric import Numbers, read_numbers
 from pyxl_garch.series.cleaning.clean import clean
 from pyxl_garch.series.cleaning.entries import Entries, check_dated, dated_entries, undated_entries
+from pyxl_garch.series.cleaning.jumps import Neighbours, sudden_moves, swap_warnings
 from pyxl_garch.series.cleaning.missing_codes import without_missing_codes
 from pyxl_garch.series.detection.bars import bar_heading
 from pyxl_garch.series.detection.bounds import TableBounds, find_bounds, misdated_rows
@@ -33,7 +38,7 @@ class RawColumn:
     values: Floats  # NaN where the cell is blank or is not a number
     column: int  # from 1
     date_columns: tuple[int, ...]  # from 1
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 class Table:
@@ -49,14 +54,15 @@ class Table:
         self._misdated = [misdated_rows(bounds, dated) for dated in bounds.date_columns]
         self._timelines: dict[int, Timeline] = {}
         self._entries: dict[tuple[int, int], Entries] = {}
-        self._tidied: dict[Source, Numbers] = {}
+        self._parsed: dict[tuple[int, int], Numbers] = {}
+        self._series: dict[Source, CleanSeries] = {}
 
-    @property
+    @cached_property
     def series_names(self) -> tuple[str, ...]:
         """The columns that are separate series: of an export with open, high, low and close, just one."""
         return tuple(source.name for source in self._sources if source.is_series)
 
-    @property
+    @cached_property
     def column_names(self) -> tuple[str, ...]:
         """Every name that can be chosen, series or not."""
         return tuple(source.name for source in self._sources)
@@ -84,9 +90,9 @@ class Table:
     def read(self, column: str | int | None = None) -> CleanSeries:
         """The series with that heading or number from 1 or, given neither, the clear choice."""
         source = pick(self._bounds, self._sources, column)
-        doubts = choice_warnings(self._sources, column, source)
+        rivals = choice_warnings(self._sources, column, source)
         series = self._read(source)
-        return replace(series, warnings=doubts + series.warnings)
+        return replace(series, warnings=rivals + series.warnings)
 
     def read_listed(self, name: str) -> CleanSeries:
         """One of `series_names`. It is known to be a name, so it is never mistaken for a column's number."""
@@ -144,19 +150,48 @@ class Table:
         for source in sources:
             entries = self._entries_of(source)
             stored[source.name] = entries.dates, self._tidy_cells(source, entries)
-            if bars and source in self._tidied:
-                for part, values in self._bar_values(source, entries, self._tidied[source].values).items():
+            with suppress(InputError):
+                parts = (
+                    self._bar_values(source, entries, self._numbers(source, entries).values) if bars else {}
+                )
+                for part, values in parts.items():
                     if (name := bar_heading(source.name, part)) not in asked_for:
                         stored[name] = entries.dates, number_cells(values)
         heading = [self.date_name or "Date", *stored]
         return tidy_rows(heading, [own[0] for own in stored.values()], [own[1] for own in stored.values()])
 
     def _read(self, source: Source) -> CleanSeries:
+        if source in self._series:
+            return self._series[source]
         entries = self._entries_of(source)
-        numbers = self._tidied.get(source) or self._numbers(source, entries)
+        numbers = self._numbers(source, entries)
         parts = self._bar_values(source, entries, numbers.values)
         bars = Bars(parts.get("Open"), parts["High"], parts["Low"]) if parts else None
-        return clean(self._bounds, source, entries, numbers, bars, self._options)
+        series = clean(self._bounds, source, entries, numbers, bars, self._options)
+        count = len(self.series_names)
+        sudden = sudden_moves(series, count) if source.is_series and count > 1 else []
+        if sudden and self._neighbours and (swaps := swap_warnings(series, sudden, self._neighbours)):
+            # The swap explains the jump in that cell.
+            places = {message.place for message in swaps}
+            others = (each for each in series.warnings if each.kind != "jump" or each.place not in places)
+            series = replace(series, warnings=(*swaps, *others))
+        return self._series.setdefault(source, series)
+
+    @cached_property
+    def _neighbours(self) -> Neighbours | None:
+        """None where the series share so few dates that they would not fit in one table."""
+        columns: dict[str, tuple[Dates, Floats]] = {}
+        for source in self._sources:
+            with suppress(InputError):
+                if source.is_series and (entries := self._entries_of(source)).dates is not None:
+                    columns[source.name] = entries.dates, self._numbers(source, entries).values
+        dates = np.unique(np.concatenate([*{id(own): own for own, _ in columns.values()}.values()]))
+        if len(dates) * len(columns) > MAX_CELLS:
+            return None
+        values = np.full((len(dates), len(columns)), np.nan, order="F")
+        for index, (own, column) in enumerate(columns.values()):
+            values[np.searchsorted(dates, own), index] = column
+        return Neighbours(list(columns), dates, values)
 
     def _beside(self, source: Source, column: int) -> Source:
         """Another column on the same rows."""
@@ -182,14 +217,16 @@ class Table:
         return {part: values / unadjusted * closes for part, values in parts.items()}
 
     def _numbers(self, source: Source, entries: Entries) -> Numbers:
-        grid = self._bounds.grid
-        numbers = read_numbers(grid, source.column, entries.rows, self._options.decimal)
-        return without_missing_codes(grid, source.column, entries.rows, numbers)
+        grid, key = self._bounds.grid, (source.column, id(source.rows))
+        if key not in self._parsed:
+            numbers = read_numbers(grid, source.column, entries.rows, self._options.decimal)
+            self._parsed[key] = without_missing_codes(grid, source.column, entries.rows, numbers)
+        return self._parsed[key]
 
     def _tidy_cells(self, source: Source, entries: Entries) -> Cells:
         written = self._bounds.grid.columns[source.column][entries.rows].astype(object)
         try:
-            numbers = self._tidied[source] = self._numbers(source, entries)
+            numbers = self._numbers(source, entries)
         except InputError:
             # Left as written, the column shows the same fault when it is read, and spares the others.
             written[written == ""] = None

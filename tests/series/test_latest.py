@@ -31,12 +31,12 @@ def headed(heading, values, **options):
 @pytest.mark.parametrize("count", [3, 30, 200])
 def test_a_last_price_that_is_repeated(count, options):
     series = ending(*[WALK[-count - 1]] * count, **options)
-    (warning,) = series.doubts
-    assert f"for {count} rows, from Data!B{402 - count} " in warning and warning in series.warnings
+    (warning,) = series.warnings
+    assert f"for {count} rows, from Data!B{402 - count} " in warning and warning.is_doubt
 
 
 def test_a_recent_stretch_of_repeats():
-    assert "Were those prices missing?" in ending(*[WALK[-26]] * 20, *WALK[-5:]).doubts[0]
+    assert "Were those prices missing?" in ending(*[WALK[-26]] * 20, *WALK[-5:]).warnings[0]
 
 
 def test_repeats_are_judged_by_the_series_own_habit():
@@ -46,7 +46,7 @@ def test_repeats_are_judged_by_the_series_own_habit():
 
 @pytest.mark.parametrize(("count", "blank"), [(1, "#N/A"), (30, None)])
 def test_last_prices_that_are_blank(count, blank):
-    (warning,) = ending(*[blank] * count).doubts
+    (warning,) = ending(*[blank] * count).warnings
     assert f"'Close' is blank on the last {count} row" in warning and str(DAYS[-count - 1]) in warning
 
 
@@ -60,17 +60,17 @@ def test_holidays_and_days_to_come_may_be_blank():
 
 @pytest.mark.parametrize("factor", [0.75, 1.25, 351.32 / 315.32])
 def test_a_slip_in_the_last_price_is_a_question(factor):
-    (warning,) = ending(WALK[-1] * factor).doubts
+    (warning,) = ending(WALK[-1] * factor).warnings
     assert warning.startswith("Is this price of 'Close' right? Data!B401 ")
 
 
 def test_a_slip_that_the_next_price_undid():
-    (warning,) = ending(WALK[-4] * 1.2, *WALK[-3:]).doubts
+    (warning,) = ending(WALK[-4] * 1.2, *WALK[-3:]).warnings
     assert "Data!B398 " in warning and "undoes it" in warning
 
 
 def test_a_slip_in_the_last_return():
-    assert "Is this return" in column_of([*MOVES[:-1], 0.46], DAYS).doubts[0]
+    assert "Is this return" in column_of([*MOVES[:-1], 0.46], DAYS).warnings[0]
 
 
 def test_the_checks_reach_python_and_the_command(tmp_path):
@@ -99,7 +99,7 @@ def test_a_real_share_with_two_digits_swapped(shared_data):
     ],
 )
 def test_a_change_of_frequency(rows, said):
-    assert said in column_of(WALK[rows].tolist(), [DAYS[row] for row in rows]).doubts[0]
+    assert said in column_of(WALK[rows].tolist(), [DAYS[row] for row in rows]).warnings[0]
 
 
 @pytest.mark.parametrize(("week", "periods"), [("1111110", 313), ("1111000", 209), ("1111100", 252)])

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyxl_garch.messages import Message, key_of
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.series.base.grid import Dates, Floats, Mask, Rows
 from pyxl_garch.series.base.phrases import when
@@ -39,9 +40,8 @@ class CleanSeries:
     rows: Rows  # the source row of each value, from 1
     source_columns: tuple[int, ...]  # those of the dates and then that of the values, from 1
     locate: Callable[[int], str] = field(repr=False)  # the cell or line of the value at an index
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # those of the warnings that put today's figures in doubt
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
     label: str = ""  # a better name than the heading, if there is one
     columns: Rows | None = None  # the source column of each value, from 1, where they differ
     bars: Bars | None = None
@@ -75,6 +75,14 @@ class CleanSeries:
             return [f"{column}{row}" for row in self.rows.tolist()]
         cells = zip(self.columns.tolist(), self.rows.tolist(), strict=True)
         return [f"{letters(column)}{row}" for column, row in cells]
+
+    def stamp(self, index: int) -> str:
+        """What tells this row from the others on every night: its date, if it has one."""
+        return f"row{self.rows[index]}" if self.dates is None else str(self.dates[index])
+
+    def key(self, kind: str, index: int) -> str:
+        """The key of a message about this row."""
+        return key_of(kind, self.name, self.stamp(index))
 
     def place(self, index: int) -> str:
         return self.locate(index) + ("" if self.dates is None else f" ({when(self.dates[index])})")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, note, warning
 from pyxl_garch.series.base.grid import Dates, Grid, Rows
 from pyxl_garch.series.base.phrases import DATE_ORDER, quoted
 from pyxl_garch.series.base.read_options import DATE_ORDERS
@@ -28,8 +29,8 @@ class Timeline:
     rows: Rows
     moments: Dates  # as the clock on the wall showed them
     offsets: NDArray[np.int32] | None  # minutes east of Greenwich, where they differ
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,30 +200,31 @@ def _ambiguous(grid: Grid, dated: DateFields, rows: Rows, likely: list[_Candidat
     return InputError(f"{doubt}, and no other row settles it. Set {DATE_ORDER} to day-first or month-first.")
 
 
-def _notes(dated: DateFields, fields: NDArray[np.int32], chosen: _Candidate) -> tuple[str, ...]:
-    notes = [f"Dates were read as {dated.encoding.value}."] if dated.encoding else []
+def _notes(dated: DateFields, fields: NDArray[np.int32], chosen: _Candidate) -> tuple[Message, ...]:
+    notes = [note("date-encoding", f"Dates were read as {dated.encoding.value}.")] if dated.encoding else []
     if chosen.order:
-        notes.append(f"Dates were read {chosen.order}.")
+        notes.append(note("date-order", f"Dates were read {chosen.order}."))
     if np.any(np.maximum(fields[:, FIRST], fields[:, THIRD]) < 100):
         first, last = (day.astype("datetime64[Y]") for day in (chosen.days.min(), chosen.days.max()))
-        notes.append(f"Two-digit years were read as lying from {first} to {last}.")
+        notes.append(note("short-years", f"Two-digit years were read as lying from {first} to {last}."))
     return tuple(notes)
 
 
 def _warnings(
     grid: Grid, dated: DateFields, rows: Rows, chosen: _Candidate, possible: list[_Candidate]
-) -> tuple[str, ...]:
+) -> tuple[Message, ...]:
     if chosen.swapped:
         index = int(np.argmax(chosen.days != _days(dated.fields[rows], chosen.order, swapped=False)))
-        return (
+        place = grid.place(rows[index], dated.columns[0])
+        text = (
             "Excel had turned some of the pasted text into dates with day and month swapped. "
-            "They were swapped "
-            f"back: {grid.place(rows[index], dated.columns[0])} was read as {chosen.days[index]}.",
+            f"They were swapped back: {place} was read as {chosen.days[index]}."
         )
+        return (warning("swapped-dates", text, place),)
     if {candidate.order for candidate in possible} >= {"day-first", "month-first"}:
-        return (
+        text = (
             f"Every date could be day-first or month-first. They were read {chosen.order}, "
-            "which alone puts the "
-            f"rows in a regular order; if that is wrong, set {DATE_ORDER}.",
+            f"which alone puts the rows in a regular order; if that is wrong, set {DATE_ORDER}."
         )
+        return (warning("date-order-guessed", text, DATE_ORDER),)
     return ()

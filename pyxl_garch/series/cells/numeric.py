@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, key_of, note, warning
 from pyxl_garch.series.base.grid import CHUNK_ROWS, Cells, Floats, Grid, Mask, Rows, spread
 from pyxl_garch.series.base.phrases import DECIMAL, quoted
 from pyxl_garch.series.cells.number_text import Written, bare_values, is_gap, split_number
@@ -27,25 +28,29 @@ _STRAY = math.inf
 class Numbers:
     values: Floats  # NaN in gaps and stray cells
     stray: Mask
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 class _Mark(NamedTuple):
     mark: str
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 def read_numbers(grid: Grid, column: int, rows: Rows, decimal: str) -> Numbers:
     cells = grid.columns[column][rows]
     values, is_text = _stored(cells)
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
     if is_text.any():
         texts = cells[is_text]
-        sample = _written(spread(texts, _SAMPLE))
-        known = _MARKS.get(decimal) or _voted_mark(sample) or _voted_mark(_written(_unambiguous(texts)))
+        sample = _parse_number_texts(spread(texts, _SAMPLE))
+        known = (
+            _MARKS.get(decimal)
+            or _voted_mark(sample)
+            or _voted_mark(_parse_number_texts(_unambiguous(texts)))
+        )
         mark, notes, warnings = _Mark(known) if known else _inferred_mark(grid, column, rows, is_text, values)
         values[is_text] = _text_values(texts, mark, sample)
         _check_lost_marks(grid, column, rows, is_text, values)
@@ -57,7 +62,7 @@ def read_numbers(grid: Grid, column: int, rows: Rows, decimal: str) -> Numbers:
 def rough_numbers(cells: Cells) -> Floats:
     """Numbers good enough to tell what a column is. Anything else is NaN."""
     values, is_text = _stored(cells)
-    sample = _written(spread(cells[is_text], 20))
+    sample = _parse_number_texts(spread(cells[is_text], 20))
     values[is_text] = _text_values(cells[is_text], _voted_mark(sample) or ".", sample)
     return np.where(np.isinf(values), np.nan, values)
 
@@ -82,7 +87,7 @@ def _stored_value(cell: object) -> float:
     return float(cell) if isinstance(cell, Real | Decimal) and not isinstance(cell, bool) else _STRAY
 
 
-def _written(texts: Cells) -> list[Written]:
+def _parse_number_texts(texts: Cells) -> list[Written]:
     return [written for written in map(split_number, dict.fromkeys(texts.tolist())) if written]
 
 
@@ -128,7 +133,7 @@ def _text_values(texts: Cells, mark: str, sample: list[Written]) -> Floats:
 def _inferred_mark(grid: Grid, column: int, rows: Rows, is_text: Mask, stored: Floats) -> _Mark:
     """The mark for a column in which every cell can be read both ways, as 1,234 can."""
     cells = grid.columns[column][rows]
-    sample = _written(spread(cells[is_text], _SAMPLE))
+    sample = _parse_number_texts(spread(cells[is_text], _SAMPLE))
     as_point, as_comma = stored.copy(), stored.copy()
     as_point[is_text] = _text_values(cells[is_text], ".", sample)
     as_comma[is_text] = _text_values(cells[is_text], ",", sample)
@@ -139,17 +144,21 @@ def _inferred_mark(grid: Grid, column: int, rows: Rows, is_text: Mask, stored: F
     written = "," if "," in cells[first] else "."
     if mark := _smoother_mark(as_point, as_comma, doubtful) or _neighbours_mark(grid, rows):
         return _Mark(mark)
-    doubt = (
-        f"{grid.place(rows[first], column)} is {quoted(cells[first])}, which could be "
+    place = grid.place(rows[first], column)
+    found = (
+        f"{place} is {quoted(cells[first])}, which could be "
         f"{as_point[first]:.15g} or {as_comma[first]:.15g}, and no other row settles it."
     )
     # Semicolons separate fields where the comma is the decimal mark.
     if (written == ",") != (grid.separator == ";"):
-        raise InputError(f"{doubt} Set {DECIMAL} to point or comma.")
+        raise InputError(f"{found} Set {DECIMAL} to point or comma.")
     other = "point" if written == "," else "comma"
-    said = (f"{doubt} The {_NAMES[written]} was read as decimal; if wrongly, set {DECIMAL} to {other}.",)
+    text = f"{found} The {_NAMES[written]} was read as decimal; if wrongly, set {DECIMAL} to {other}."
+    key = key_of("decimal-mark", column + 1)
     # Between commas, three decimals are too common to be worth a warning.
-    return _Mark(written, notes=said) if grid.separator == "," else _Mark(written, warnings=said)
+    if grid.separator == ",":
+        return _Mark(written, notes=(note(key, text, place),))
+    return _Mark(written, warnings=(warning(key, text, place),))
 
 
 def _smoother_mark(as_point: Floats, as_comma: Floats, doubtful: Mask) -> str | None:
@@ -167,7 +176,7 @@ def _smoother_mark(as_point: Floats, as_comma: Floats, doubtful: Mask) -> str | 
 def _neighbours_mark(grid: Grid, rows: Rows) -> str | None:
     sample = spread(rows, _SAMPLE)
     columns = (cells[sample] for cells in grid.columns[:50])
-    marks = {_voted_mark(_written(cells[_stored(cells)[1]])) for cells in columns} - {None}
+    marks = {_voted_mark(_parse_number_texts(cells[_stored(cells)[1]])) for cells in columns} - {None}
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -178,23 +187,23 @@ def _check_lost_marks(grid: Grid, column: int, rows: Rows, is_text: Mask, values
     if not len(text) or not len(stored):
         return
     nearest = text[np.minimum(np.searchsorted(text, stored), len(text) - 1)]
-    swollen = (values[stored] % 1 == 0) & (
+    lost_decimal_mark = (values[stored] % 1 == 0) & (
         np.abs(values[stored]) > np.maximum(999, 300 * np.abs(values[nearest]))
     )
-    if 2 * swollen.sum() > len(stored):
-        index = int(np.argmax(swollen))
+    if 2 * lost_decimal_mark.sum() > len(stored):
+        index = int(np.argmax(lost_decimal_mark))
         raise InputError(
             f"{grid.place(rows[stored[index]], column)} is {values[stored[index]]:.15g} beside the text "
             f"{quoted(grid.columns[column][rows[nearest[index]]])}: "
-            "Excel took its decimal mark for a thousands "
-            "separator. Format the column as Text and paste the prices again."
+            "Excel took its decimal mark for a thousands separator. "
+            "Format the column as Text and paste the prices again."
         )
 
 
-def _notes(sample: list[Written], mark: str) -> tuple[str, ...]:
+def _notes(sample: list[Written], mark: str) -> tuple[Message, ...]:
     notes = []
     if mark == "," and any(not number.digits.isdigit() for number in sample):
-        notes.append("Numbers were read with a decimal comma.")
+        notes.append(note("decimal-comma", "Numbers were read with a decimal comma."))
     if any(number.scale == "%" for number in sample):
-        notes.append("Percent signs were read as Excel reads them: 1.5% is 0.015.")
+        notes.append(note("percent", "Percent signs were read as Excel reads them: 1.5% is 0.015."))
     return tuple(notes)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, doubt, key_of, note, notes_among, unique, warning, warnings_among
 from pyxl_garch.series.base.clean_series import Bars, CleanSeries
 from pyxl_garch.series.base.grid import Grid, Rows
 from pyxl_garch.series.base.phrases import (
@@ -21,12 +22,13 @@ from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.base.vocabulary import tenor_of
 from pyxl_garch.series.cells.cell_types import Kind, kind_of
 from pyxl_garch.series.cells.numeric import Numbers
-from pyxl_garch.series.cleaning.checks import frequency_warnings, gap_warnings, jump_warnings
+from pyxl_garch.series.cleaning.checks import frequency_warnings, gap_warnings
 from pyxl_garch.series.cleaning.closed_days import closed_day_warnings, closed_days
 from pyxl_garch.series.cleaning.entries import Entries
-from pyxl_garch.series.cleaning.latest import blank_ending, blank_warning, slip_warnings, stale_warnings
+from pyxl_garch.series.cleaning.jumps import jump_messages, slip_warnings
 from pyxl_garch.series.cleaning.patterns import looks_like_returns, repeats
 from pyxl_garch.series.cleaning.rates import looks_like_rate
+from pyxl_garch.series.cleaning.stale import blank_ending, blank_warning, stale_warnings
 from pyxl_garch.series.detection.bounds import TableBounds
 from pyxl_garch.series.detection.ragged import odd_lines
 from pyxl_garch.series.detection.roles import Role, meaning
@@ -57,30 +59,29 @@ def clean(
         repeated: len(distinct) - len(kept),
     }
     series = _series(bounds, source, entries, numbers, kept)
+    if bars is not None:
+        series = replace(series, bars=bars[kept])
     notes = (
         _used(series, source),
-        *_skipped(_around(bounds, source) | skipped),
+        *_skipped(series, _around(bounds, source) | skipped),
         *bounds.notes,
         *source.notes,
         *entries.notes,
         *numbers.notes,
     )
     if looks_like_returns(series.values):
-        notes = (*notes, "The values look like returns, not prices.")
+        notes = (*notes, note(key_of("returns", series.name), "The values look like returns, not prices."))
     # Dropping the repeats must not hide a feed that has stopped.
     with_repeats = series if kept is distinct else _series(bounds, source, entries, numbers, distinct)
     is_rate = looks_like_rate(series, options.differences)
-    doubts = (
+    found = (
+        *odd_lines(grid, entries.rows[kept], source.column),
         *_blank_ending(grid, source, entries, numbers, inside, series),
-        *stale_warnings(with_repeats),
+        *stale_warnings(with_repeats, is_rate),
+        *jump_messages(series, is_rate),
         *slip_warnings(series, is_rate),
         *frequency_warnings(series),
-        *jump_warnings(series, is_rate),
         *_not_a_price(source),
-    )
-    warnings = (
-        *odd_lines(grid, entries.rows[kept], source.column),
-        *doubts,
         *bounds.warnings,
         *source.warnings,
         *entries.warnings,
@@ -89,9 +90,8 @@ def clean(
         *gap_warnings(series),
         *(() if options.drop_closed_days or options.drop_repeats else closed_day_warnings(series)),
     )
-    return replace(
-        series, notes=notes, warnings=warnings, doubts=doubts, bars=None if bars is None else bars[kept]
-    )
+    messages = unique((*notes, *found))
+    return replace(series, notes=notes_among(messages), warnings=warnings_among(messages))
 
 
 def _without_repeats(
@@ -110,15 +110,13 @@ def _without_repeats(
 
 def _blank_ending(
     grid: Grid, source: Source, entries: Entries, numbers: Numbers, inside: Rows, series: CleanSeries
-) -> tuple[str, ...]:
+) -> tuple[Message, ...]:
     if entries.dates is None or not np.isnan(numbers.values[inside[-1]]):
         return ()
     blank = inside[blank_ending(numbers.values[inside], entries.dates[inside])]
     if not len(blank):
         return ()
-    return (
-        blank_warning(series, _place(grid, source, entries, blank[0]), len(blank), entries.dates[blank[-1]]),
-    )
+    return (blank_warning(series, grid.place(entries.rows[blank[0]], source.column), entries.dates[blank]),)
 
 
 def _series(
@@ -207,15 +205,16 @@ def _without_duplicates(grid: Grid, source: Source, entries: Entries, numbers: N
     return np.asarray(kept[np.concatenate([[True], ~again])])
 
 
-def _used(series: CleanSeries, source: Source) -> str:
+def _used(series: CleanSeries, source: Source) -> Message:
     span = "" if series.dates is None else f", from {when(series.dates[0])} to {when(series.dates[-1])}"
     rows = counted(len(series.values), "row")
-    return f"Used {rows} of {quoted(series.name)} (column {source.column + 1}){span}."
+    text = f"Used {rows} of {quoted(series.name)} (column {source.column + 1}){span}."
+    return note(key_of("used", series.name), text)
 
 
-def _skipped(counts: dict[str, int]) -> tuple[str, ...]:
+def _skipped(series: CleanSeries, counts: dict[str, int]) -> tuple[Message, ...]:
     reasons = [f"{counted(count, 'row')} {reason}" for reason, count in counts.items() if count]
-    return (f"Skipped {', '.join(reasons)}.",) if reasons else ()
+    return (note(key_of("skipped", series.name), f"Skipped {', '.join(reasons)}."),) if reasons else ()
 
 
 def _around(bounds: TableBounds, source: Source) -> dict[str, int]:
@@ -230,21 +229,24 @@ def _around(bounds: TableBounds, source: Source) -> dict[str, int]:
     }
 
 
-def _not_a_price(source: Source) -> tuple[str, ...]:
+def _not_a_price(source: Source) -> tuple[Message, ...]:
     found = meaning(source.heading.field)
     if not source.is_series or found.role is not Role.NOT_A_PRICE or found.owner or source.name.isupper():
         return ()
-    return (
-        f"By its heading, {quoted(source.name)} holds no prices. Check that the prices were exported too.",
-    )
+    text = f"By its heading, {quoted(source.name)} holds no prices. Check that the prices were exported too."
+    return (doubt(key_of("not-a-price", source.name), text),)
 
 
-def _undated_ends(bounds: TableBounds, source: Source) -> tuple[str, ...]:
+def _undated_ends(bounds: TableBounds, source: Source) -> tuple[Message, ...]:
     """A number straight over or under the table may be a code or a total, or a price whose date is lost."""
     grid, cells = bounds.grid, bounds.grid.columns[source.column]
     rows = [row for row in (bounds.first - 1, bounds.last + 1) if bounds.top <= row < bounds.bottom]
     return tuple(
-        f"{grid.place(row, source.column)} holds a number with no date beside it, and was left out."
+        warning(
+            key_of("no-date", source.name, label(cells[row])),
+            f"{grid.place(row, source.column)} holds a number with no date beside it, and was left out.",
+            grid.place(row, source.column),
+        )
         for row in rows
         if source.date_index is not None
         and kind_of(cells[row]) is Kind.NUMBER

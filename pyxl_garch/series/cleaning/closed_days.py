@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from pyxl_garch.messages import Message, key_of, warning
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Dates, Floats, Mask
 from pyxl_garch.series.base.phrases import DROP_CLOSED_DAYS, counted, when
@@ -39,7 +40,7 @@ def closed_days(values: Floats, dates: Dates) -> Mask:
     return closed & repeated
 
 
-def closed_day_warnings(series: CleanSeries) -> tuple[str, ...]:
+def closed_day_warnings(series: CleanSeries) -> tuple[Message, ...]:
     values, dates = series.values, series.dates
     if (
         dates is None
@@ -58,11 +59,12 @@ def closed_day_warnings(series: CleanSeries) -> tuple[str, ...]:
     )
     if not is_carried or not (closed := closed_days(values, dates)).any():
         return ()
-    return (
+    text = (
         f"The price is carried over weekends or holidays, first on {when(dates[np.argmax(closed)])} and on "
         f"{counted(int(closed.sum()), 'row')} in all. They lower the volatility per period: "
-        f"set {DROP_CLOSED_DAYS} to leave them out.",
+        f"set {DROP_CLOSED_DAYS} to leave them out."
     )
+    return (warning(key_of("closed-days", series.name), text, series.locate(int(np.argmax(closed)))),)
 
 
 def _closed_kinds(kinds: _Codes, common: tuple[int, ...], repeated: Mask, chance: float) -> Mask:

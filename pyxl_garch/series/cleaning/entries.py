@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, key_of, note, warning
 from pyxl_garch.series.base.grid import Dates, Grid, Mask, Rows
 from pyxl_garch.series.base.phrases import quoted
 from pyxl_garch.series.base.vocabulary import names_summary
@@ -20,13 +21,13 @@ from pyxl_garch.series.detection.sources import Source
 class Entries:
     rows: Rows
     dates: Dates | None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 def undated_entries(bounds: TableBounds) -> Entries:
-    note = "There are no dates, so the first row is taken to be the oldest."
-    return Entries(np.arange(bounds.first, bounds.last + 1), None, (note,))
+    text = "There are no dates, so the first row is taken to be the oldest."
+    return Entries(np.arange(bounds.first, bounds.last + 1), None, (note("undated", text),))
 
 
 def dated_entries(grid: Grid, dated: DateFields, timeline: Timeline, own_rows: Rows | None) -> Entries:
@@ -38,7 +39,9 @@ def dated_entries(grid: Grid, dated: DateFields, timeline: Timeline, own_rows: R
         return _ordered(grid, dated, entries, days)
     if timeline.offsets is not None:
         moments = moments - timeline.offsets[keep].astype("timedelta64[m]")
-        entries = replace(entries, notes=(*entries.notes, "Times in different zones were converted to UTC."))
+        entries = replace(
+            entries, notes=(*entries.notes, note("utc", "Times in different zones were converted to UTC."))
+        )
     seconds = moments.astype("datetime64[s]")
     return _ordered(grid, dated, entries, seconds if np.all(seconds == moments) else moments)
 
@@ -56,14 +59,12 @@ def _ordered(grid: Grid, dated: DateFields, entries: Entries, dates: Dates) -> E
     rows, notes, warnings = entries.rows, entries.notes, entries.warnings
     if np.sum(steps < 0) > np.sum(steps > 0):
         rows, dates, steps = rows[::-1], dates[::-1], -steps[::-1]
-        notes = (*notes, "The rows ran newest first, and were turned round.")
+        notes = (*notes, note("newest-first", "The rows ran newest first, and were turned round."))
     if np.any(steps < 0):
         if (late := np.flatnonzero(_first_of_its_date(dates)[1:] & (steps < 0))).size:
             place = grid.place(rows[late[0] + 1], dated.columns[0])
-            warnings = (
-                *warnings,
-                f"The dates are out of order at {place}, so the rows were sorted. Check that date.",
-            )
+            text = f"The dates are out of order at {place}, so the rows were sorted. Check that date."
+            warnings = (*warnings, warning(key_of("out-of-order", dates[late[0] + 1]), text, place))
         order = np.argsort(dates, kind="stable")
         rows, dates = rows[order], dates[order]
     return Entries(rows, dates, notes, warnings)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyxl_garch.messages import key_of, note, warning
 from pyxl_garch.series.base.grid import Floats, Grid, Mask, Rows
 from pyxl_garch.series.base.phrases import counted
 from pyxl_garch.series.cells.numeric import Numbers
@@ -26,17 +27,15 @@ def without_missing_codes(grid: Grid, column: int, rows: Rows, numbers: Numbers)
     if not len(missing):
         return numbers
     codes = " or ".join(f"{code:.15g}" for code in np.unique(values[missing]))
-    said = (
-        f"Took {codes} for a missing value on {counted(len(missing), 'row')}, "
-        f"first at {grid.place(rows[missing[0]], column)}."
-    )
+    key, place = key_of("missing-code", column + 1), grid.place(rows[missing[0]], column)
+    said = f"Took {codes} for a missing value on {counted(len(missing), 'row')}, first at {place}."
     is_certain = len(missing) > 1 and values[missing].max() < 0
     values = values.copy()
     values[missing] = np.nan
     if is_certain:
-        return replace(numbers, values=values, notes=(*numbers.notes, said))
-    warning = f"{said} If that is a real value, change its last decimal."
-    return replace(numbers, values=values, warnings=(*numbers.warnings, warning))
+        return replace(numbers, values=values, notes=(*numbers.notes, note(key, said, place)))
+    text = f"{said} If that is a real value, change its last decimal."
+    return replace(numbers, values=values, warnings=(*numbers.warnings, warning(key, text, place)))
 
 
 def _stand_apart(values: Floats, is_code: Mask) -> Mask:

@@ -4,6 +4,10 @@ import numpy as np
 
 from pyxl_garch.series.base.grid import Floats, Mask, Rows
 
+FEWEST_ROWS = 30  # that show what is usual for a series
+RECENT_ROWS = 60  # within which any fault still bears on the forecast
+YEAR_ROWS = 250  # within which a large one does
+
 
 def autocorrelation(values: Floats) -> float:
     """At lag one, from the signs about the median so that one outlier cannot decide it."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, doubt, key_of
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Floats
 from pyxl_garch.series.base.phrases import RETURNS, quoted
@@ -27,27 +28,29 @@ def to_returns(series: CleanSeries, kind: str) -> Floats:
     return np.log(ratios) if kind == "log" else ratios - 1
 
 
-def returns_warnings(series: CleanSeries, kind: str) -> tuple[str, ...]:
+def returns_warnings(series: CleanSeries, kind: str) -> tuple[Message, ...]:
     """Doubts about whether the values are what `kind` takes them for."""
-    values, name = series.values, quoted(series.name)
+    mistake = _mistaken_kind(series, kind)
+    text = f"The values of {quoted(series.name)} {mistake}."
+    return (doubt(key_of("kind-of-values", series.name), text),) if mistake else ()
+
+
+def _mistaken_kind(series: CleanSeries, kind: str) -> str | None:
+    values = series.values
     if kind == "difference" and looks_like_returns(values):
-        return (f"The values of {name} look like returns already. If they are, set {RETURNS} to none.",)
+        return f"look like returns already. If they are, set {RETURNS} to none"
     if len(values) < _ENOUGH_TO_JUDGE or values.min() <= 0:
-        return ()
+        return None
     persistence = autocorrelation(values)
-    if kind == "none" and persistence > 0.7:
-        return (f"The values of {name} look like prices, not returns. If they are, set {RETURNS} to log.",)
-    if (
-        kind != "none"
-        and persistence < 0.25
-        and (abs(np.median(values) - 1) < 0.03 or _is_named_return(series))
-    ):
+    if kind == "none":
+        is_price = persistence > 0.7
+        return f"look like prices, not returns. If they are, set {RETURNS} to log" if is_price else None
+    if persistence < 0.25 and (abs(np.median(values) - 1) < 0.03 or _is_named_return(series)):
         return (
-            f"The values of {name} do not wander as prices do, "
-            "and may be returns or growth factors such as 1.01. "
-            f"If they are, set {RETURNS} to none.",
+            "do not wander as prices do, and may be returns or growth factors such as 1.01. "
+            f"If they are, set {RETURNS} to none"
         )
-    return ()
+    return None
 
 
 def _is_named_return(series: CleanSeries) -> bool:

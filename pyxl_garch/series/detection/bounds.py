@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, note
 from pyxl_garch.series.base.grid import Grid, Mask, Rows, spread
 from pyxl_garch.series.base.phrases import quoted
 from pyxl_garch.series.base.vocabulary import names_date, names_summary
@@ -33,8 +34,8 @@ class TableBounds:
     rows: Rows  # those of the table that hold a date or, in undated data, a number
     top: int  # the first row that may hold the table's headings
     bottom: int  # the first row of another table below, or the end of the grid
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...] = ()
+    warnings: tuple[Message, ...]
+    notes: tuple[Message, ...] = ()
 
     @property
     def first(self) -> int:
@@ -59,9 +60,9 @@ def find_bounds(grid: Grid, date_column: str | int | None) -> TableBounds:
     for _ in range(2):
         if (unpacked := unpack_lines(grid, profiles)) is not grid:
             grid, profiles = unpacked, [profile(cells) for cells in unpacked.columns]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     if date_column is None and (calendar := unfold(grid)):
-        grid, notes = calendar[0], calendar[1:]
+        grid, notes = calendar[0], (note("calendar", calendar[1]),)
         profiles = [profile(cells) for cells in grid.columns]
     elif _is_sideways(grid, profiles) and not has_numeric_dates(grid, profiles, date_column):
         grid = grid.turn()

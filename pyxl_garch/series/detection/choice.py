@@ -4,6 +4,7 @@ import math
 import re
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, key_of, warning
 from pyxl_garch.series.base.phrases import COLUMN, listed, quoted
 from pyxl_garch.series.base.vocabulary import tenor_of, words
 from pyxl_garch.series.detection.bounds import TableBounds
@@ -38,7 +39,7 @@ def pick(bounds: TableBounds, sources: list[Source], column: str | int | None) -
     return matches[0]
 
 
-def choice_warnings(sources: list[Source], column: str | int | None, chosen: Source) -> tuple[str, ...]:
+def choice_warnings(sources: list[Source], column: str | int | None, chosen: Source) -> tuple[Message, ...]:
     """Where the user's word may mean another column than the one that was read."""
     if column is None:
         return ()
@@ -49,15 +50,17 @@ def choice_warnings(sources: list[Source], column: str | int | None, chosen: Sou
             source for source in sources if _is_numbered(source, int(text))
         ]
         if rival := next((source for source in rivals if source.column != chosen.column), None):
-            return (
+            text = (
                 f"{read}. It could also mean column {rival.column + 1}, headed {quoted(rival.name)}. "
-                f"To say which, set it to 'heading {chosen.name}' or 'heading {rival.name}'.",
+                f"To say which, set it to 'heading {chosen.name}' or 'heading {rival.name}'."
             )
+            return (warning(key_of("which-column", chosen.name), text, COLUMN),)
     elif not _named([chosen], text) and not _answers_to(chosen, text) and _among(chosen.heading.remote, text):
-        return (
+        text = (
             f"{read} because that name stands above it. The name is set apart from the headings, and may "
-            "belong to a legend: check the column, and choose it by its heading.",
+            "belong to a legend: check the column, and choose it by its heading."
         )
+        return (warning(key_of("which-column", chosen.name), text, COLUMN),)
     return ()
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, doubt
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.phrases import DATE_COLUMN, quoted
 from pyxl_garch.series.base.vocabulary import (
@@ -221,7 +222,7 @@ def _holds_clock_digits(grid: Grid, profiles: list[Profile], column: int) -> boo
     return bool(np.all(numbers < 1) or (np.all(numbers <= 240_000) and not (numbers % 1).any()))
 
 
-def order_warnings(grid: Grid, profiles: list[Profile]) -> tuple[str, ...]:
+def order_warnings(grid: Grid, profiles: list[Profile]) -> tuple[Message, ...]:
     """For undated data: a column that seems to time the rows, and was not understood."""
     for column, profile in enumerate(profiles[:3]):
         if profile.kind is Kind.NUMBER and len(profiles) > 1:
@@ -229,9 +230,10 @@ def order_warnings(grid: Grid, profiles: list[Profile]) -> tuple[str, ...]:
             steps = np.diff(numbers[~np.isnan(numbers)])
             counts_down = len(steps) > 2 and np.all(steps == -1)
             if counts_down or (_heads_dates(_heading(grid, column)) and np.any(steps < 0)):
-                return (
-                    f"Column {column + 1} of {grid.title} cannot be read as dates, "
-                    "and suggests that the newest row "
-                    "comes first. If it does, give the rows dates such as 2024-12-31, or turn them round.",
+                text = (
+                    f"Column {column + 1} of {grid.title} cannot be read as dates, and suggests that the "
+                    "newest row comes first. If it does, give the rows dates such as 2024-12-31, "
+                    "or turn them round."
                 )
+                return (doubt("backwards", text),)
     return ()

@@ -6,13 +6,15 @@ from itertools import pairwise
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, key_of, warning
 from pyxl_garch.series.base.grid import Grid, Rows, spread
+from pyxl_garch.series.base.phrases import label
 from pyxl_garch.series.base.vocabulary import names_date
 from pyxl_garch.series.cells.cell_types import Kind, kind_of
 from pyxl_garch.series.detection.bounds import TableBounds
 
 
-def odd_lines(grid: Grid, rows: Rows, column: int) -> tuple[str, ...]:
+def odd_lines(grid: Grid, rows: Rows, column: int) -> tuple[Message, ...]:
     """A warning for the few lines, among those used, whose fields may have shifted or been cut off."""
     if grid.widths is None or len(rows) < 3:
         return ()
@@ -25,10 +27,12 @@ def odd_lines(grid: Grid, rows: Rows, column: int) -> tuple[str, ...]:
         return ()
     index = int(np.argmax(odd))
     more = f", the first of {odd.sum():,} such lines" if odd.sum() > 1 else ""
-    return (
-        f"{grid.place(rows[index], column)} has {widths[index]} fields where the others have {usual}{more}. "
-        "Check that its value is whole and in the right column.",
+    place = grid.place(rows[index], column)
+    text = (
+        f"{place} has {widths[index]} fields where the others have {usual}{more}. "
+        "Check that its value is whole and in the right column."
     )
+    return (warning(key_of("odd-line", label(grid.columns[0][rows[index]]), odd.sum()), text, place),)
 
 
 def check_line_lengths(bounds: TableBounds, heading_row: int, heading: list[str]) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pyxl_garch.messages import Message, warning
 from pyxl_garch.series.base.grid import Grid, Rows
 from pyxl_garch.series.base.vocabulary import names_date
 from pyxl_garch.series.cells.cell_types import Kind, is_wording, kind_of
@@ -52,7 +53,7 @@ def _contradicts(grid: Grid, before: Rows, after: Rows, date_columns: list[DateF
 
 def other_table_warnings(
     grid: Grid, tables: list[Rows], chosen: int, date_columns: list[DateFields]
-) -> tuple[str, ...]:
+) -> tuple[Message, ...]:
     others = [
         int(rows[0])
         for index, rows in enumerate(tables)
@@ -62,11 +63,12 @@ def other_table_warnings(
         others += _dated_otherwise(grid, int(tables[chosen][-1]) + 1, date_columns[0].columns[0])
     if not others:
         return ()
-    return (
+    text = (
         f"Another table starts at {grid.place(min(others), 0)} and was left out. "
         f"Only the longest was read, from {grid.place(tables[chosen][0], 0)}. "
-        "To use another, give it a file or a sheet of its own.",
+        "To use another, give it a file or a sheet of its own."
     )
+    return (warning("other-table", text, grid.place(min(others), 0)),)
 
 
 def _dated_otherwise(grid: Grid, start: int, column: int) -> list[int]:

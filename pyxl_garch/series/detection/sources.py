@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from pyxl_garch.messages import Message, key_of, note, notes_among, warning, warnings_among
 from pyxl_garch.series.base.grid import Rows
 from pyxl_garch.series.base.phrases import COLUMN, listed, quoted
 from pyxl_garch.series.cells.cell_types import Kind, Profile, profile
@@ -23,8 +24,8 @@ class Source:
     date_index: int | None  # which of the bounds's date_columns dates it
     is_series: bool  # as against a volume, a row number, or an opening price beside a close
     rows: Rows | None = None  # its own rows, in a table that stacks several series
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
     label: str = ""  # what to call it, where its name says too little
     bars: BarColumns | None = None
 
@@ -61,7 +62,10 @@ def find_sources(bounds: TableBounds) -> tuple[list[Source], list[Heading]]:
         bars = bars_by_values(bounds, values)
     notes = () if keys else _other_choices(bounds, headings, [c for c in values if c not in series])
     notes += tuple(
-        f"{quoted(headings[column].field)} (column {column + 1}) has too few numbers to be a series."
+        note(
+            key_of("few-numbers", column + 1),
+            f"{quoted(headings[column].field)} (column {column + 1}) has too few numbers to be a series.",
+        )
         for column in remarks[:3]
     )
     warnings = () if keys else changes_of_name(bounds, headings, profiles)
@@ -115,7 +119,7 @@ def _unreadable_prices(headings: list[Heading], profiles: dict[int, Profile], va
     return [c for c, name in named.items() if name.is_price and not name.owner and is_unreadable(profiles[c])]
 
 
-def _other_choices(bounds: TableBounds, headings: list[Heading], columns: list[int]) -> tuple[str, ...]:
+def _other_choices(bounds: TableBounds, headings: list[Heading], columns: list[int]) -> tuple[Message, ...]:
     """A note of the columns beside the price that may be series too."""
     names = [
         name
@@ -124,7 +128,7 @@ def _other_choices(bounds: TableBounds, headings: list[Heading], columns: list[i
         and meaning(name).role is Role.UNKNOWN
         and not is_bookkeeping(bounds, column, name)
     ]
-    return (f"{COLUMN} can also be: {listed(names, 30)}.",) if names else ()
+    return (note("other-columns", f"{COLUMN} can also be: {listed(names, 30)}."),) if names else ()
 
 
 def _name(headings: list[Heading], column: int, series: list[int]) -> str:
@@ -151,8 +155,14 @@ def _of_group(group: Group, sources: list[Source], headings: list[Heading]) -> l
     segments = group.segments
     if segments is None:
         return [named(source, group.name, group.rows) for source in sources]
-    account = (segments.account(headings[segments.column].field),)
-    notes, warnings = (account, ()) if segments.is_known else ((), account)
+    make = note if segments.is_known else warning
+    account = [
+        make(
+            key_of("extra-rows", group.name or segments.name),
+            segments.account(headings[segments.column].field),
+        )
+    ]
+    notes, warnings = notes_among(account), warnings_among(account)
     ordinary = [
         named(source, group.name, segments.rows)
         if group.name

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyxl_garch.messages import Message, key_of, warning
 from pyxl_garch.series.base.grid import Rows
 from pyxl_garch.series.base.phrases import label, quoted
 from pyxl_garch.series.base.vocabulary import IDENTIFIERS, words
@@ -80,7 +81,7 @@ def _handovers(moments: NDArray[Any], groups: NDArray[Any], codes: NDArray[Any])
 
 def changes_of_name(
     bounds: TableBounds, headings: list[Heading], profiles: Mapping[int, Profile]
-) -> tuple[str, ...]:
+) -> tuple[Message, ...]:
     """Where one ticker takes over from another, the security was renamed or two were joined."""
     for column in identifiers(headings, profiles):
         if 1 < len(set(profiles[column].sample)) <= len(profiles[column].sample) / 3:
@@ -91,11 +92,12 @@ def changes_of_name(
             # A plain "code" that comes and goes is a signal, not a name.
             if not len(changes) or (len(changes) > codes.max() and _is_plain_code(headings[column])):
                 continue
-            return (
-                f"{bounds.grid.place(rows[changes[0]], column)} changes from {quoted(cells[rows[0]])} to "
-                f"{quoted(cells[rows[changes[0]]])}, and the rows were read as one series. If they are not, "
-                "delete the others.",
+            place, new = bounds.grid.place(rows[changes[0]], column), cells[rows[changes[0]]]
+            text = (
+                f"{place} changes from {quoted(cells[rows[0]])} to {quoted(new)}, and the rows were read as "
+                "one series. If they are not, delete the others."
             )
+            return (warning(key_of("new-ticker", label(new)), text, place),)
     return ()
 
 

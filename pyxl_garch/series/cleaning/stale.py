@@ -1,0 +1,170 @@
+"""Prices that have stopped moving: stale, filled in, pegged or missing."""
+
+import datetime as dt
+
+import numpy as np
+
+from pyxl_garch.messages import Message, doubt, key_of, unique, warning
+from pyxl_garch.series.base.clean_series import CleanSeries
+from pyxl_garch.series.base.grid import Dates, Floats, Mask, Rows
+from pyxl_garch.series.base.phrases import counted, quoted, when
+from pyxl_garch.series.cleaning.patterns import (
+    FEWEST_ROWS,
+    RECENT_ROWS,
+    YEAR_ROWS,
+    repeats,
+    runs,
+)
+
+_HISTORY = 500  # rows that show what is usual for the series
+# A run of repeats is reported if chance would give it less often than this.
+_UNLIKELY_AT_THE_END, _UNLIKELY_EARLIER = 1e-4, 1e-8
+_LONGEST_HOLIDAY = 5  # weekdays
+_MONTH = 20  # rows
+# A still stretch that is more than this share of the rows bends the fit, however old it is.
+_HEAVY = 0.03
+_QUIET = 0.1  # of the volatility that is usual for the series
+_MOST_STRETCHES = 3
+_TOO_LOW = (
+    "Repeated prices make the volatility and the VaR too low: put in the right ones, or delete the rows."
+)
+
+
+def stale_warnings(series: CleanSeries, is_rate: bool = False) -> tuple[Message, ...]:
+    """Stretches on which the series stands still, or nearly so, against its own habit."""
+    if len(series.values) <= FEWEST_ROWS:
+        return ()
+    rows, repeated = np.arange(len(series.values)), repeats(series.values)
+    if series.dates is not None and repeated.any():
+        # A price that is carried over a weekend is not stale.
+        keep = np.is_busday(series.dates.astype("datetime64[D]")) | ~repeated
+        rows, repeated = rows[keep], repeated[keep]
+    found = unique([*_recent_run(series, rows, repeated), *_long_runs(series, rows, repeated)])
+    if is_rate or any(message.is_doubt for message in found):
+        return found
+    return (*found, *(_seldom_moves(series, repeated) or _quiet_stretch(series)))
+
+
+def _recent_run(series: CleanSeries, rows: Rows, repeated: Mask) -> tuple[Message, ...]:
+    """A recent run of unchanged values that is far too long for this series."""
+    last_move = len(rows) - int(np.argmin(repeated[::-1]))
+    rows, repeated = rows[max(0, last_move - _HISTORY) :], repeated[max(0, last_move - _HISTORY) :]
+    starts, lengths = runs(repeated)
+    for start, length in zip(starts[::-1].tolist(), lengths[::-1].tolist(), strict=True):
+        rows_after = len(rows) - start - length
+        if rows_after > RECENT_ROWS or start < FEWEST_ROWS:
+            break
+        chance = _chance_of_run(repeated[:start], length)
+        if rows_after == 0 and length > 1 and chance < _UNLIKELY_AT_THE_END:
+            return (_stale(series, rows[start], len(series.values) - 1),)
+        if length > _LONGEST_HOLIDAY and chance < _UNLIKELY_EARLIER:
+            return (_stale(series, rows[start], rows[start + length - 1]),)
+    return ()
+
+
+def _chance_of_run(history: Mask, length: int) -> float:
+    """Repeats cluster in quiet spells and at holidays, so one makes the next more likely."""
+    first = (history.sum() + 1) / (len(history) + 2)
+    again = max(first, np.sum(history[1:] & history[:-1]) / (history.sum() + 10))
+    return float(first * min(again, max(first, 0.2)) ** (length - 1))
+
+
+def _long_runs(series: CleanSeries, rows: Rows, repeated: Mask) -> list[Message]:
+    """Runs of a month or more anywhere, in a series that otherwise moves on most rows."""
+    starts, lengths = runs(repeated)
+    is_long = lengths >= _MONTH
+    other_rows = len(rows) - lengths[is_long].sum()
+    if not is_long.any() or other_rows < _MONTH or 4 * lengths[~is_long].sum() > other_rows:
+        return []
+    is_heavy = lengths[is_long].sum() > _HEAVY * len(rows)
+    newest = zip(starts[is_long][::-1].tolist(), (starts + lengths)[is_long][::-1].tolist(), strict=True)
+    return [
+        _stale(series, rows[start], rows[end - 1], is_doubt=is_heavy or len(rows) - end <= YEAR_ROWS)
+        for start, end in newest
+    ][:_MOST_STRETCHES]
+
+
+def _stale(series: CleanSeries, first: int, last: int, is_doubt: bool = True) -> Message:
+    if last == len(series.values) - 1:
+        question = "Has the feed stopped?"
+    elif first <= 1:
+        question = "Was its history filled in backwards?"
+    else:
+        question = "Were those prices missing?"
+    text = (
+        f"{quoted(series.name)} stays unchanged at {series.values[first]:.10g} for "
+        f"{counted(last - first + 1, 'row')}, from {series.place(first)} to {series.place(last)}. "
+        f"{question} {_TOO_LOW}"
+    )
+    return (doubt if is_doubt else warning)(series.key("stale", first), text, series.locate(first))
+
+
+def _seldom_moves(series: CleanSeries, repeated: Mask) -> tuple[Message, ...]:
+    """A peg, a share that is seldom traded, or weekly prices padded out to days."""
+    if series.dates is not None and series.dates.dtype != "datetime64[D]":
+        return ()  # Ticks repeat all the time.
+    for rows in (repeated[-RECENT_ROWS:], repeated):
+        if rows.mean() > 0.6:
+            text = (
+                f"{quoted(series.name)} is unchanged on {rows.sum():,} of its last {len(rows):,} rows. Is it "
+                "pegged, seldom traded or filled in? Its past moves then understate what it can lose."
+            )
+            return (doubt(key_of("seldom-moves", series.name), text, series.locate(len(series.values) - 1)),)
+    return ()
+
+
+def _quiet_stretch(series: CleanSeries) -> tuple[Message, ...]:
+    """Months with a small fraction of the usual volatility: a peg, or prices filled in along a line."""
+    values = series.values
+    if len(values) <= 4 * _MONTH or values.min() <= 0:
+        return ()
+    moves = np.diff(np.log(values))
+    # Months are counted from the first row, so that they are the same every night.
+    starts = np.append(np.arange(0, len(moves) - _MONTH, _MONTH), len(moves) - _MONTH)
+    volatilities = moves[starts[:, None] + np.arange(_MONTH)].std(axis=1)
+    usual = np.sort(volatilities)[3 * len(starts) // 4]
+    is_quiet = volatilities < _QUIET * usual
+    if not is_quiet.any():
+        return ()
+    month = int(starts[is_quiet][-1])
+    if len(moves) - month > YEAR_ROWS and is_quiet.mean() < 2 * _HEAVY:
+        return ()
+    lively = np.flatnonzero(np.abs(moves - moves[month : month + _MONTH].mean()) > usual / 2)
+    first = int(lively[lively < month].max(initial=-1)) + 1
+    last = int(lively[lively >= month + _MONTH].min(initial=len(moves)))
+    text = (
+        f"{quoted(series.name)} hardly moves from {series.place(first)} to {series.place(last)}: "
+        "its volatility falls under a tenth of the usual. Was it pegged, or were the prices filled in? "
+        "The VaR then understates what it can lose."
+    )
+    return (doubt(series.key("pegged", first), text, series.locate(first)),)
+
+
+def blank_ending(values: Floats, dates: Dates) -> Rows:
+    """The rows after the last value, if they are more than the column's holidays explain."""
+    is_blank = np.isnan(values)
+    first, last = np.flatnonzero(~is_blank)[[0, -1]].tolist()
+    days, today = dates.astype("datetime64[D]"), np.datetime64(dt.date.today())
+    # Dates are often filled in ahead of their prices.
+    end = int(np.searchsorted(days, today, "right")) if days[last] <= today else len(days)
+    before, after = np.arange(max(first, last - _HISTORY), last + 1), np.arange(last + 1, end)
+    # Beside a series that trades at weekends, the others are blank on those days.
+    weekends = before[~np.is_busday(days[before])]
+    if 2 * is_blank[weekends].sum() > len(weekends):
+        before, after = (rows[np.is_busday(days[rows])] for rows in (before, after))
+    usual = runs(is_blank[before])[1].max(initial=0)
+    # A monthly column in a daily table is mostly blank. In any other, a long run was itself a fault.
+    if 2 * is_blank[before].sum() <= len(before):
+        usual = min(usual, _LONGEST_HOLIDAY)
+    return after if len(after) > usual else after[:0]
+
+
+def blank_warning(series: CleanSeries, place: str, dates: Dates) -> Message:
+    """`dates` are those of the blank rows, and `place` is the first of them."""
+    text = (
+        f"{quoted(series.name)} is blank on the last {counted(len(dates), 'row')}, from {place} "
+        f"({when(dates[0])}) to {when(dates[-1])}, so the figures are those of "
+        f"{series.place(len(series.values) - 1)}. "
+        "Fill in the missing prices, or delete the rows if the market was shut."
+    )
+    return doubt(key_of("blank", series.name, dates[0]), text, place)
