@@ -106,7 +106,15 @@ def prepare(series: CleanSeries, settings: Settings, regressors: Regressors = NO
             doubts.append(_NOT_A_YIELD)
     doubts = [doubt for doubt in doubts if doubt]
     warnings = (*doubts, *returns_warnings(series, settings.returns), *series.warnings)
-    return Sample(series, y, frequency, exposure, warnings, bool(doubts or series.doubts), regressors)
+    return Sample(
+        series,
+        y,
+        frequency,
+        exposure,
+        warnings,
+        bool(doubts) or any(each.is_doubt for each in series.warnings),
+        regressors,
+    )
 
 
 def _rate_unit_doubt(changes: Floats, frequency: Frequency, unit: str) -> str:
