@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from pyxl_garch.messages import Message, key_of, note, warning
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
@@ -17,8 +18,8 @@ from pyxl_garch.series.table import Table, parse_table
 @dataclass(frozen=True)
 class Input:
     table: Table
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     def annotated(self, series: CleanSeries) -> CleanSeries:
         """One of the table's series, with what must be said of where they came from."""
@@ -37,6 +38,6 @@ def read_input(path: Path | None, sheet: str | None, settings: Settings, say: Sa
     options = replace(settings.read_options, date_column=None)
     return Input(
         parse_table(Grid.from_sheet("Yahoo", fetched.rows), options),
-        (f"{fetched.source}, fetched {fetched.time:%Y-%m-%d %H:%M} UTC.",),
-        tuple(fetched.failures.values()),
+        (note("downloaded", f"{fetched.source}, fetched {fetched.time:%Y-%m-%d %H:%M} UTC."),),
+        tuple(warning(key_of("not-found", ticker), why) for ticker, why in fetched.failures.items()),
     )

@@ -160,7 +160,8 @@ def test_months_are_not_gaps():
 
 @pytest.mark.parametrize(
     ("factor", "cause"),
-    [(1 / 2, "2-for-1 split"), (2 / 3, "3-for-2 split"), (10, "10-for-1 split"), (100, "pence and pounds"),
+    [(1 / 2, "2-for-1 split"), (2 / 3, "3-for-2 split"), (10, "10-for-1 reverse split"),
+     (100, "pence and pounds"),
      (0.01, "pence and pounds"), (1000, "a change of unit")],
 )  # fmt: skip
 def test_a_jump_is_dated_and_explained(factor, cause):

@@ -134,7 +134,9 @@ def _is_hundredfold(ratio: float) -> bool:
 def _price_jump(series: CleanSeries, moves: Floats, index: int) -> Message | None:
     """None for a move that seems to be the market's."""
     size, row = abs(moves[index]), index + 1
-    if _was_traded(series, row, size):
+    # A volatility index often moves nearly as much.
+    is_habit = np.sum((np.abs(moves) > 0.55 * size) & (np.abs(moves) < _SMALLEST_JUMP)) >= 20
+    if is_habit or _was_traded(series, row, size):
         return None
     # The share is of the ordinary moves and this one, so that several splits do not hide each other.
     ordinary = float(np.sum(np.minimum(np.abs(moves), _SMALLEST_JUMP) ** 2))

@@ -4,7 +4,7 @@ import datetime as dt
 
 import numpy as np
 
-from pyxl_garch.messages import Message, doubt, key_of, unique, warning
+from pyxl_garch.messages import Message, doubt, key_of, unique
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Dates, Floats, Mask, Rows
 from pyxl_garch.series.base.phrases import counted, quoted, when
@@ -21,9 +21,9 @@ _HISTORY = 500  # rows that show what is usual for the series
 _UNLIKELY_AT_THE_END, _UNLIKELY_EARLIER = 1e-4, 1e-8
 _LONGEST_HOLIDAY = 5  # weekdays
 _MONTH = 20  # rows
-# A still stretch that is more than this share of the rows bends the fit, however old it is.
-_HEAVY = 0.03
+_HEAVY = 0.06  # the share of quiet months that bends the fit, however old they are
 _QUIET = 0.1  # of the volatility that is usual for the series
+_UNLIKELY_QUIET = 1e-6
 _MOST_STRETCHES = 3
 _TOO_LOW = (
     "Repeated prices make the volatility and the VaR too low: put in the right ones, or delete the rows."
@@ -40,9 +40,9 @@ def stale_warnings(series: CleanSeries, is_rate: bool = False) -> tuple[Message,
         keep = np.is_busday(series.dates.astype("datetime64[D]")) | ~repeated
         rows, repeated = rows[keep], repeated[keep]
     found = unique([*_recent_run(series, rows, repeated), *_long_runs(series, rows, repeated)])
-    if is_rate or any(message.is_doubt for message in found):
+    if is_rate or found:
         return found
-    return (*found, *(_seldom_moves(series, repeated) or _quiet_stretch(series)))
+    return _seldom_moves(series, repeated) or _quiet_stretch(series)
 
 
 def _recent_run(series: CleanSeries, rows: Rows, repeated: Mask) -> tuple[Message, ...]:
@@ -76,15 +76,11 @@ def _long_runs(series: CleanSeries, rows: Rows, repeated: Mask) -> list[Message]
     other_rows = len(rows) - lengths[is_long].sum()
     if not is_long.any() or other_rows < _MONTH or 4 * lengths[~is_long].sum() > other_rows:
         return []
-    is_heavy = lengths[is_long].sum() > _HEAVY * len(rows)
     newest = zip(starts[is_long][::-1].tolist(), (starts + lengths)[is_long][::-1].tolist(), strict=True)
-    return [
-        _stale(series, rows[start], rows[end - 1], is_doubt=is_heavy or len(rows) - end <= YEAR_ROWS)
-        for start, end in newest
-    ][:_MOST_STRETCHES]
+    return [_stale(series, rows[start], rows[end - 1]) for start, end in newest][:_MOST_STRETCHES]
 
 
-def _stale(series: CleanSeries, first: int, last: int, is_doubt: bool = True) -> Message:
+def _stale(series: CleanSeries, first: int, last: int) -> Message:
     if last == len(series.values) - 1:
         question = "Has the feed stopped?"
     elif first <= 1:
@@ -96,7 +92,7 @@ def _stale(series: CleanSeries, first: int, last: int, is_doubt: bool = True) ->
         f"{counted(last - first + 1, 'row')}, from {series.place(first)} to {series.place(last)}. "
         f"{question} {_TOO_LOW}"
     )
-    return (doubt if is_doubt else warning)(series.key("stale", first), text, series.locate(first))
+    return doubt(series.key("stale", first), text, series.locate(first))
 
 
 def _seldom_moves(series: CleanSeries, repeated: Mask) -> tuple[Message, ...]:
@@ -124,20 +120,34 @@ def _quiet_stretch(series: CleanSeries) -> tuple[Message, ...]:
     volatilities = moves[starts[:, None] + np.arange(_MONTH)].std(axis=1)
     usual = np.sort(volatilities)[3 * len(starts) // 4]
     is_quiet = volatilities < _QUIET * usual
-    if not is_quiet.any():
+    if is_quiet[len(moves) - starts <= YEAR_ROWS].any() or is_quiet.mean() >= _HEAVY:
+        start = int(starts[is_quiet][-1])
+        end = start + _MONTH
+    elif count := _quiet_ending(moves, usual):
+        start, end = len(moves) - count, len(moves)
+    else:
         return ()
-    month = int(starts[is_quiet][-1])
-    if len(moves) - month > YEAR_ROWS and is_quiet.mean() < 2 * _HEAVY:
-        return ()
-    lively = np.flatnonzero(np.abs(moves - moves[month : month + _MONTH].mean()) > usual / 2)
-    first = int(lively[lively < month].max(initial=-1)) + 1
-    last = int(lively[lively >= month + _MONTH].min(initial=len(moves)))
+    lively = np.flatnonzero(np.abs(moves - moves[start:end].mean()) > usual / 2)
+    first = int(lively[lively < start].max(initial=-1)) + 1
+    last = int(lively[lively >= end].min(initial=len(moves)))
     text = (
         f"{quoted(series.name)} hardly moves from {series.place(first)} to {series.place(last)}: "
         "its volatility falls under a tenth of the usual. Was it pegged, or were the prices filled in? "
         "The VaR then understates what it can lose."
     )
     return (doubt(series.key("pegged", first), text, series.locate(first)),)
+
+
+def _quiet_ending(moves: Floats, usual: float) -> int:
+    """How many of the last moves are all too small for chance, if any are."""
+    largest = np.maximum.accumulate(np.abs(moves[: -_MONTH - 1 : -1]))
+    if largest[2] >= _QUIET * usual:
+        return 0
+    history = np.sort(np.abs(moves[-YEAR_ROWS - _MONTH : -_MONTH]))
+    chances = (np.searchsorted(history, largest, "right") + 2) / (len(history) + 2)
+    counts = np.arange(1, _MONTH + 1)
+    unlikely = (largest < _QUIET * usual) & (largest > 0) & (chances**counts < _UNLIKELY_QUIET)
+    return int(counts[unlikely].max(initial=0))
 
 
 def blank_ending(values: Floats, dates: Dates) -> Rows:
