@@ -8,6 +8,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import note
 from pyxl_garch.models.regressors import Regressor, Regressors
 from pyxl_garch.run.settings import SETTINGS, Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
@@ -217,5 +218,8 @@ def _without_first(series: CleanSeries, count: int) -> CleanSeries:
         return series
     return replace(
         series.take(slice(count, None)),
-        notes=(*series.notes, f"The regressors' lags use up the first {counted(count, 'row')}."),
+        notes=(
+            *series.notes,
+            note("lags", f"The regressors' lags use up the first {counted(count, 'row')}."),
+        ),
     )

@@ -17,8 +17,8 @@ _SLIP, _BREAK = 4.5, 12
 _SLIP_ROWS = 20
 _SPLITS = np.array([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
 _SMALLEST_JUMP = np.log(1.38)  # a 3-for-2 split on a day when the price rose
-# One move that is more than this share of all the squared moves bends the fit, however old it is.
-_HEAVY = 0.15
+# A move whose square, in local variances, is more than this for each row bends the fit however old it is.
+_HEAVY = 0.1
 _MOST_JUMPS = 3
 _HUGE_RATE_MOVE = 10  # percentage points
 _SWAP = 6  # standard deviations
@@ -138,10 +138,9 @@ def _price_jump(series: CleanSeries, moves: Floats, index: int) -> Message | Non
     is_habit = np.sum((np.abs(moves) > 0.55 * size) & (np.abs(moves) < _SMALLEST_JUMP)) >= 20
     if is_habit or _was_traded(series, row, size):
         return None
-    # The share is of the ordinary moves and this one, so that several splits do not hide each other.
-    ordinary = float(np.sum(np.minimum(np.abs(moves), _SMALLEST_JUMP) ** 2))
-    matters = len(moves) - index <= YEAR_ROWS or size**2 > _HEAVY * (ordinary + size**2)
-    split = _split_ratio(moves, index)
+    usual = 1.5 * float(np.median(np.abs(moves[max(0, index - 20) : index + 21])))
+    matters = len(moves) - index <= YEAR_ROWS or size**2 > _HEAVY * len(moves) * usual**2
+    split = _split_ratio(size, usual)
     if _is_undone(moves, index):
         cause = ", and the next row undoes it. If it is a slip, correct it"
     elif _is_hundredfold(np.exp(min(size, 50))):
@@ -174,10 +173,9 @@ def _was_traded(series: CleanSeries, row: int, size: float) -> bool:
     return bool(0 < low <= series.values[row] <= high and size / 2 < np.log(high / low) < 3 * size)
 
 
-def _split_ratio(moves: Floats, index: int) -> float | None:
+def _split_ratio(size: float, usual: float) -> float | None:
     """The split that would leave an ordinary move for that day."""
-    misses = np.abs(np.log(_SPLITS) - abs(moves[index]))
-    usual = 1.5 * np.median(np.abs(moves[max(0, index - 20) : index + 21]))
+    misses = np.abs(np.log(_SPLITS) - size)
     return float(_SPLITS[np.argmin(misses)]) if misses.min() < np.clip(3 * usual, 0.02, 0.1) else None
 
 
