@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pyxl_garch.api.backtesting import backtest
     from pyxl_garch.api.fitted import Fit
     from pyxl_garch.api.fitting import compare, fit, search, simulate
+    from pyxl_garch.api.outlook import outlook, realised_volatility
     from pyxl_garch.api.portfolio import portfolio
     from pyxl_garch.excel.public import build, refresh
     from pyxl_garch.series.api import read_series, returns
@@ -27,8 +28,10 @@ __all__ = [
     "build",
     "compare",
     "fit",
+    "outlook",
     "portfolio",
     "read_series",
+    "realised_volatility",
     "refresh",
     "returns",
     "search",
@@ -39,6 +42,7 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("compare", "fit", "search", "simulate"), "api.fitting"),
     **dict.fromkeys(("read_series", "returns"), "series.api"),
+    **dict.fromkeys(("outlook", "realised_volatility"), "api.outlook"),
     "backtest": "api.backtesting",
     "portfolio": "api.portfolio",
     **dict.fromkeys(("build", "refresh"), "excel.public"),

@@ -72,7 +72,7 @@ def test_a_layer_imports_only_those_before_it(layer):
 
 def test_the_public_names():
     functions = {"read_series", "returns", "fit", "backtest", "compare", "search", "simulate", "portfolio"}
-    functions |= {"build", "refresh"}
+    functions |= {"build", "refresh", "outlook", "realised_volatility"}
     classes = {"Fit", "GarchError", "InputError", "DownloadError", "WorkbookError"}
     assert set(pyxl_garch.__all__) == functions | classes
     assert all(callable(getattr(pyxl_garch, name)) for name in pyxl_garch.__all__)

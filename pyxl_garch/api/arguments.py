@@ -65,7 +65,7 @@ def observations(y: Any) -> tuple[Floats, Any]:
         y = y.iloc[:, 0]
     if pandas is not None and isinstance(y, pandas.Series):
         index, y = y.index, y.to_numpy()
-        if (dates := dates_of(index)) is not None and not _is_in_order(index, dates):
+        if (dates := dates_of(index)) is not None and not is_in_order(index, dates):
             raise InputError("The dates of y do not run oldest first, or one is missing. Use y.sort_index().")
     values = _floats(y)
     if not np.isfinite(values).all():
@@ -122,7 +122,7 @@ def labelled(values: Any, index: Any, name: str | None = None) -> Any:
     return pd.Series(values, rows, name=name, copy=True) if values.ndim == 1 else pd.DataFrame(values, rows)
 
 
-def _is_in_order(index: Any, dates: Dates) -> bool:
+def is_in_order(index: Any, dates: Dates) -> bool:
     """Local times repeat an hour when the clocks go back, so an index that knows its zone judges itself."""
     return bool(index.is_monotonic_increasing if hasattr(index, "tz") else np.all(dates[1:] >= dates[:-1]))
 

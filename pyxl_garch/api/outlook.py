@@ -12,7 +12,7 @@ import numpy as np
 
 from pyxl_garch.api import arguments as given
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, note, notes_among, warnings_among
+from pyxl_garch.messages import Message, doubt, note, notes_among, warnings_among
 from pyxl_garch.models.common import Floats
 from pyxl_garch.models.estimator import estimate
 from pyxl_garch.models.result import Estimate
@@ -104,7 +104,7 @@ def outlook(
         InputError: A close is missing or is not a price, or the dates are out of order.
 
     Examples:
-        >>> prices = 100 * np.exp(np.random.default_rng(1).normal(0, 0.01, 2000).cumsum())
+        >>> prices = 100 * np.exp(np.random.default_rng(3).normal(0, 0.01, 2000).cumsum())
         >>> outlook(prices, terms=(21, 252)).table["outlook"].round(2).to_dict()
         {21: 0.16, 252: 0.16}
     """
@@ -117,7 +117,9 @@ def outlook(
     periods = list(dict.fromkeys(given.whole("A term", term, 1, LONGEST_TERM) for term in wanted))
     fit, failure = _default_fit(read.y)
     view = engine.outlook(read.y, read.bars, periods, read.periods_per_year, fit=fit)
-    long = [note(f"long-term:{term.periods}", f"{term.name}: {term.note}.") for term in view.terms if term.note]
+    long = [
+        note(f"long-term:{term.periods}", f"{term.name}: {term.note}.") for term in view.terms if term.note
+    ]
     messages = (*read.doubts, *read.bars.messages, *failure, *long)
     _warn(messages)
     return Outlook(view, messages, returns in ("log", "simple"))
@@ -136,7 +138,7 @@ def realised_volatility(
     Warns of Opens, Highs and Lows that it leaves out.
 
     Args:
-        prices: A Series, array or list of closes, oldest first; or a DataFrame with Open, High, Low and Close.
+        prices: A Series, array or list of closes, oldest first; or a DataFrame of Open, High, Low and Close.
         window: In periods.
         estimator: "close" (the root of the mean squared return), "yang-zhang", or one that leaves out the
             overnight move: "parkinson", "garman-klass" or "rogers-satchell".
@@ -185,12 +187,15 @@ def _read(prices: Any, returns: str, periods_per_year: float | None) -> _Prices:
     series = CleanSeries(name, _numbers(closes), dates, rows, (1,), lambda row: f"Row {row + 1:,}", bars=bars)
     if not np.isfinite(series.values).all():
         row = int(np.argmin(np.isfinite(series.values)))
-        raise InputError(f"{series.place(row)} has a close of {series.values[row]}. Drop or correct it first.")
+        raise InputError(
+            f"{series.place(row)} has a close of {series.values[row]}. Drop or correct it first."
+        )
     if periods_per_year is None:
         periods_per_year = infer_frequency(dates).periods_per_year
     year = given.number("periods_per_year", periods_per_year, 0.01, 1e8)
     y = to_returns(series, kind)
-    return _Prices(y, checked_bars(series, kind), index, year, series_doubts(series, kind))
+    doubts = tuple(doubt("kind-of-values", text) for text in returns_warnings(series, kind))
+    return _Prices(y, checked_bars(series, kind), index, year, doubts)
 
 
 def _closes_and_bars(prices: Any) -> tuple["pd.Series", Bars | None]:
@@ -203,7 +208,9 @@ def _closes_and_bars(prices: Any) -> tuple["pd.Series", Bars | None]:
         except (TypeError, ValueError):
             raise InputError("prices must be one series of closes, or a DataFrame with a Close.") from None
     if not isinstance(prices.index, pd.DatetimeIndex):
-        prices = prices.set_index(dated[0]) if (dated := [c for c in prices if _bare(c) == "date"]) else prices
+        prices = (
+            prices.set_index(dated[0]) if (dated := [c for c in prices if _bare(c) == "date"]) else prices
+        )
     if prices.shape[1] == 1:
         return prices.iloc[:, 0], None
     parts: dict[str, pd.Series] = {}

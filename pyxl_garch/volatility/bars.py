@@ -21,6 +21,8 @@ _WILD, _SLIP = 4.0, 7.0
 _MONTH, _YEAR, _LAPSE = 21, 252, 3
 # A month's ranges against their usual size, each beside its return.
 _NARROW, _WIDE = 1 / 3, 5.0
+# A real range is about twice the size of a return, and varies by half of itself or more.
+_VAST, _FIXED = 10.0, 0.05
 _CLOSES_ALONE = "The outlook uses the closes alone there."
 
 
@@ -82,12 +84,13 @@ class _Inspection:
             return
         found = list(self._faults())
         latest = np.flatnonzero(self.given)[-_YEAR:]
-        if found and self.kept[latest].mean() < 0.5:
+        if self.kept[latest].mean() < 0.5 or self._are_made_up():
             self.kept[:] = False
             yield warning(
                 self._key("range-unusable"),
-                "Most Highs and Lows do not go with the closes, so the outlook uses the closes alone. "
-                f"Check that they are of the same series, and adjusted alike. {found[0]}",
+                "Most Highs and Lows do not go with the closes, so the outlook uses the closes alone. Check "
+                "that they are of the same series, in the same unit, and adjusted alike. "
+                f"The last is {self._shown(int(latest[-1]))} beside {self.series.values[latest[-1]]:.7g}.",
             )
             return
         yield from found
@@ -118,6 +121,13 @@ class _Inspection:
             return np.full(len(sizes), np.median(self.range[sound]) if sound.any() else 0.0)
         usual = recent * np.median(self.range[moved] / recent[moved])
         return np.asarray(np.maximum(usual, 0.25 * np.median(self.range[sound])))
+
+    def _are_made_up(self) -> bool:
+        """Whether the ranges dwarf the returns, or are a fixed band around the close."""
+        rows = self.kept & (self.range > 0)
+        ranges = self.range[rows]
+        is_band = len(ranges) >= _MONTH and ranges.std() < _FIXED * ranges.mean()
+        return bool(is_band or (len(ranges) and np.median(ranges) > _VAST * self.size[rows].mean()))
 
     def _faults(self) -> Iterator[Message]:
         high, low = self.bars.high, self.bars.low
@@ -205,7 +215,9 @@ class _Inspection:
             )
 
     def _shown(self, row: int) -> str:
-        return f"{self.series.place(row)}, with High {self.bars.high[row]:.7g} and Low {self.bars.low[row]:.7g},"
+        return (
+            f"{self.series.place(row)}, with High {self.bars.high[row]:.7g} and Low {self.bars.low[row]:.7g},"
+        )
 
     def _key(self, kind: str, row: int | None = None) -> str:
         dates = self.series.dates

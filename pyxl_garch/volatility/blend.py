@@ -121,7 +121,8 @@ def blend(y: Floats, periods_per_year: float = TRADING_DAYS, ranges: Floats | No
 
     moves = np.array([mean_move(parts, decay) for decay in (fast, medium, slow)])
     long_run = weighted_means(squares, long)
-    scale = _scale(squares, moves[1], long_run, slow, long)
+    recent = fast_share * moves[0] ** 2 + (1 - fast_share) * moves[1] ** 2
+    scale = _scale(squares, recent, long_run, slow, long)
     symmetric = Blend(periods_per_year, moves, long_run, scale, range_scale, np.zeros(len(y)), fast_share)
     tilt = mean_move(parts * falls, fast)
     asymmetry = _asymmetry(squares, symmetric, tilt)
@@ -129,12 +130,12 @@ def blend(y: Floats, periods_per_year: float = TRADING_DAYS, ranges: Floats | No
     return Blend(periods_per_year, moves, long_run, scale, range_scale, asymmetry, fast_share)
 
 
-def _scale(squares: Floats, move: Floats, long_run: Floats, slow: float, long: float) -> Floats:
-    """y² over the squared mean move before it. Each period is standardised, so that no crisis dominates."""
+def _scale(squares: Floats, recent: Floats, long_run: Floats, slow: float, long: float) -> Floats:
+    """y² over the `recent` squared move before it. Each period is standardised, or a crisis would rule."""
     usual = np.maximum(weighted_means(squares, slow), 0.05 * long_run)
-    inverse = _ratio(np.ones(len(usual)), _before(np.maximum(usual, _NORMAL_SCALE * move**2)))
+    inverse = _ratio(np.ones(len(usual)), _before(np.maximum(usual, _NORMAL_SCALE * recent)))
     outcomes = weighted_sums(np.minimum(squares * inverse, _MAX_SQUARE), long)
-    forecasts = weighted_sums(_before(move**2) * inverse, long)
+    forecasts = weighted_sums(_before(recent) * inverse, long)
     return (outcomes + _SCALE_PRIOR) / (forecasts + _SCALE_PRIOR / _NORMAL_SCALE)
 
 

@@ -62,9 +62,12 @@ def implied_beside(view: Outlook, prices: CleanSeries, quotes: CleanSeries) -> I
     """The quotes may be in percent or decimals: the nearer to the outlook is taken."""
     ours, theirs = (prices.rows, quotes.rows)
     if prices.dates is not None and quotes.dates is not None:
-        ours, theirs = (dates.astype("datetime64[us]").astype(np.int64) for dates in (prices.dates, quotes.dates))
+        ours, theirs = (
+            dates.astype("datetime64[us]").astype(np.int64) for dates in (prices.dates, quotes.dates)
+        )
     _, rows, picks = np.intersect1d(ours[-len(view.y) :], theirs, return_indices=True)
-    outlook = view.past(month_of(view.blend.periods_per_year))[0]
+    year = view.blend.periods_per_year
+    outlook = np.sqrt(view.blend.variance(month_of(year), slice(None)) * year)
     usable = (quotes.values[picks] > 0) & (outlook[rows] > 0)
     rows, quoted_values = rows[usable], quotes.values[picks[usable]]
     if len(rows) < _FEWEST_DATES:
@@ -72,7 +75,9 @@ def implied_beside(view: Outlook, prices: CleanSeries, quotes: CleanSeries) -> I
     ratio = float(np.median(quoted_values / outlook[rows]))
     unit = min((1.0, 100.0, 0.01), key=lambda unit: abs(np.log(ratio / unit)))
     if not 1 / _PLAUSIBLE < ratio / unit < _PLAUSIBLE:
-        raise InputError(f"{quoted(quotes.name)} is too far from the series' volatility to be an implied one.")
+        raise InputError(
+            f"{quoted(quotes.name)} is too far from the series' volatility to be an implied one."
+        )
     values = np.full(len(view.y), np.nan)
     values[rows] = quoted_values / unit
     gaps, latest = values - outlook, int(rows.max())

@@ -1,7 +1,7 @@
 """Today's outlook for each term, beside the model's forecast and what history shows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,9 +14,10 @@ from pyxl_garch.series.base.phrases import counted
 from pyxl_garch.volatility.bars import CheckedBars
 from pyxl_garch.volatility.blend import Blend, blend
 from pyxl_garch.volatility.fitted_model import model_variances
+from pyxl_garch.volatility.interval import PastOutlooks, past_outlooks
 from pyxl_garch.volatility.realised import moving_sums
 from pyxl_garch.volatility.record import MOST_TESTED, Record, record
-from pyxl_garch.volatility.terms import multiples, term_name
+from pyxl_garch.volatility.terms import term_name
 
 FIGURES = ("outlook", "low", "high", "model", "historical")
 CONE = (0.05, 0.5, 0.95)
@@ -46,6 +47,7 @@ class Outlook:
     blend: Blend
     fit: Estimate | None
     terms: tuple[Term, ...]
+    past: Mapping[int, PastOutlooks]
 
     def term(self, periods: int) -> Term:
         return next(term for term in self.terms if term.periods == periods)
@@ -53,15 +55,7 @@ class Outlook:
     @cached_property
     def record(self) -> Record:
         spec = make_spec() if self.fit is None else self.fit.spec
-        return record(self.y, self.blend, [term.periods for term in self.terms], spec)
-
-    def past(self, periods: int) -> tuple[Floats, Floats]:
-        """At the close of each period of y: the outlook, and what then followed or else NaN."""
-        followed = np.full(len(self.y), np.nan)
-        sums = moving_sums(self.y[1:] ** 2, periods)
-        followed[: len(sums)] = sums / periods
-        year = self.blend.periods_per_year
-        return np.sqrt(self.blend.variance(periods, slice(None)) * year), np.sqrt(followed * year)
+        return record(self.y, self.blend, self.past, spec)
 
     def cone(self, periods: int) -> Floats:
         """The `CONE` quantiles of the volatility of past spans of this length. NaN unless two spans fit."""
@@ -81,22 +75,16 @@ def outlook(
     fit: Estimate | None = None,
     forecasts: Floats | None = None,
 ) -> Outlook:
-    """`period` is what a row is called. `fit` and its first `forecasts` give only the figures of the model."""
+    """`period` is what a row is called. `fit` and its first `forecasts` give only the model's figures."""
     blended = blend(y, periods_per_year, bars.ranges)
-    ahead = np.sqrt(blended.variance(terms) * periods_per_year)
-    low, high = (multiple * ahead for multiple in multiples(terms, len(y)))
-    model = np.sqrt(model_variances(fit, terms, forecasts) * periods_per_year)
-    rows = (
-        Term(
-            k,
-            term_name(k, periods_per_year, period),
-            *figures,
-            historical=historical(y, k, periods_per_year),
-            note=_length_note(k, len(y), periods_per_year, period),
-        )
-        for k, figures in zip(terms, np.column_stack([ahead, low, high, model]).tolist(), strict=True)
-    )
-    return Outlook(y, bars, blended, fit, tuple(rows))
+    past = {k: past_outlooks(y, blended, k) for k in terms}
+    annual, rows = math.sqrt(periods_per_year), []
+    for k, variance in zip(terms, model_variances(fit, terms, forecasts).tolist(), strict=True):
+        ours, low, high = (annual * float(each[-1]) for each in (past[k].outlook, past[k].low, past[k].high))
+        model, history = annual * math.sqrt(variance), historical(y, k, periods_per_year)
+        name, note = term_name(k, periods_per_year, period), _length_note(k, len(y), periods_per_year, period)
+        rows.append(Term(k, name, ours, low, high, model, history, note))
+    return Outlook(y, bars, blended, fit, tuple(rows), past)
 
 
 def historical(y: Floats, periods: int, periods_per_year: float) -> float:

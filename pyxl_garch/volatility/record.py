@@ -1,7 +1,7 @@
 """How the outlook and its rivals have done, each forecast made only from the data before it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +11,8 @@ from pyxl_garch.models.common import SIGNIFICANCE, Floats
 from pyxl_garch.models.spec import Spec
 from pyxl_garch.volatility.blend import RISKMETRICS_DECAY, Blend, weighted_means
 from pyxl_garch.volatility.fitted_model import past_variances, testable
+from pyxl_garch.volatility.interval import PastOutlooks
 from pyxl_garch.volatility.realised import moving_sums
-from pyxl_garch.volatility.terms import multiples
 
 RIVALS = {"model": "the model", "riskmetrics": "RiskMetrics", "historical": "historical volatility"}
 # The first forecast has a third of the sample behind it, within these numbers of rows.
@@ -82,11 +82,11 @@ def diebold_mariano(differences: Floats, overlap: int, bartlett: bool = False) -
     return statistic, float(2 * stdtr(count - 1, -abs(statistic)))
 
 
-def record(y: Floats, blended: Blend, terms: Sequence[int], spec: Spec) -> Record:
-    """`spec` is the fitted model."""
+def record(y: Floats, blended: Blend, past: Mapping[int, PastOutlooks], spec: Spec) -> Record:
+    """`past` is by term, and `spec` is the fitted model."""
     rival = testable(spec)
     behind = max(min(len(y) // 3, _ENOUGH_BEHIND), _FEWEST_BEHIND, len(y) - MOST_TESTED)
-    tested = [k for k in terms if len(y) - behind - k + 1 >= max(_FEWEST_SPANS * k, _FEWEST_FORECASTS)]
+    tested = [k for k in past if len(y) - behind - k + 1 >= max(_FEWEST_SPANS * k, _FEWEST_FORECASTS)]
     if not tested:
         return Record({}, rival.label, behind - 1)
     squares = y * y
@@ -94,33 +94,38 @@ def record(y: Floats, blended: Blend, terms: Sequence[int], spec: Spec) -> Recor
     found = {}
     for k, model in zip(tested, past_variances(y, rival, behind, tested), strict=True):
         made = slice(behind - 1, len(y) - k)
-        forecasts = {
+        rivals = {
             "model": model[: made.stop - made.start],
             "riskmetrics": riskmetrics[made],
             "historical": _trailing_means(squares, max(k, _SHORTEST_HISTORY), made),
         }
-        found[k] = _judged(k, moving_sums(squares[behind:], k) / k, blended, made, forecasts)
+        # After a run of unchanged prices a rival forecasts 0, whose loss has no bound.
+        floor = np.maximum(1e-4 * blended.long_run[made], 1e-100)
+        found[k] = _judged(k, past[k], rivals, floor, blended.periods_per_year)
     return Record(found, rival.label, behind - 1)
 
 
-def _judged(k: int, realised: Floats, blended: Blend, made: slice, rivals: Mapping[str, Floats]) -> TermRecord:
-    outlook, followed = blended.variance(k, made), np.sqrt(realised)
-    # After a run of unchanged prices a rival forecasts 0, whose loss has no bound.
-    floor = np.maximum(1e-4 * blended.long_run[made], 1e-100)
+def _judged(
+    k: int, past: PastOutlooks, rivals: Mapping[str, Floats], floor: Floats, year: float
+) -> TermRecord:
+    """The rivals' variances, and their floor, are of the latest dates whose term has ended."""
+    made = slice(-k - len(floor), -k)
+    followed = past.followed[made]
 
     def miss(variance: Floats) -> float:
-        return float(np.median(np.abs(np.sqrt(variance) - followed))) * math.sqrt(blended.periods_per_year)
+        return float(np.median(np.abs(np.sqrt(variance) - followed))) * math.sqrt(year)
 
     def qlike(variance: Floats) -> Floats:
         floored = np.maximum(variance, floor)
-        return np.asarray(np.log(floored) + realised / floored)
+        return np.asarray(np.log(floored) + followed**2 / floored)
 
-    ours = qlike(outlook)
-    contests = {name: Contest(miss(theirs), *_tested(ours - qlike(theirs), k)) for name, theirs in rivals.items()}
-    low, high = multiples(k, np.arange(made.start, made.stop) + 1)
-    volatility = np.sqrt(outlook)
-    held = (low * volatility <= followed) & (followed <= high * volatility)
-    return TermRecord(k, len(realised), miss(outlook), float(held.mean()), contests)
+    ours = past.outlook[made] ** 2
+    loss = qlike(ours)
+    contests = {
+        name: Contest(miss(theirs), *_tested(loss - qlike(theirs), k)) for name, theirs in rivals.items()
+    }
+    held = (past.low[made] <= followed) & (followed <= past.high[made])
+    return TermRecord(k, len(followed), miss(ours), float(held.mean()), contests)
 
 
 def _tested(differences: Floats, k: int) -> tuple[float, float]:
@@ -135,4 +140,4 @@ def _trailing_means(squares: Floats, window: int, at: slice) -> Floats:
     """Of the window that ends at each place, or of as much of it as there is."""
     before = window - 1 - at.start
     padded = np.concatenate([np.zeros(max(before, 0)), squares[max(-before, 0) : at.stop]])
-    return moving_sums(padded, window) / np.minimum(np.arange(at.start, at.stop) + 1, window)
+    return np.asarray(moving_sums(padded, window) / np.minimum(np.arange(at.start, at.stop) + 1, window))

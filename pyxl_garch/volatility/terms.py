@@ -1,22 +1,10 @@
-"""Terms: the usual ones for each frequency, their names, and the range of what will be realised over one."""
+"""Terms: the usual ones for each frequency, and their names."""
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from pyxl_garch.models.common import Floats
 from pyxl_garch.series.base.phrases import counted
 
 LONGEST_TERM = 10_000_000
 _USUAL_MONTHS = (1, 3, 6, 12, 24, 36, 60, 120)
 USUAL_TERMS = 2 + len(_USUAL_MONTHS)
-
-COVERAGE = 0.8
-# Realised volatility over the outlook has its 10% and 90% quantiles at these multiples, times
-# exp(spread / periods): few returns make a noisy figure.
-LOW_MULTIPLE, LOW_SPREAD, HIGH_MULTIPLE, HIGH_SPREAD = 0.64, -1.8, 1.29, 0.18
-# A short sample may not have seen a crisis yet. With n returns, the high end rises by these shares of
-# periods / (periods + n) and of 1 / n.
-UNSEEN_SHARE, UNSEEN_PERIODS = 0.3, 5.0
 
 
 def usual_terms(periods_per_year: float) -> tuple[int, ...]:
@@ -39,10 +27,3 @@ def term_name(periods: int, periods_per_year: float, period: str) -> str:
     if months and periods == round(periods_per_year * months / 12):
         return counted(months, "month") if months % 12 else counted(months // 12, "year")
     return "1 week" if periods == round(periods_per_year / 52) else counted(periods, period)
-
-
-def multiples(periods: ArrayLike, observations: ArrayLike) -> tuple[Floats, Floats]:
-    """Of the outlook: the low and the high end of its range."""
-    k, n = np.asarray(periods, dtype=float), np.asarray(observations, dtype=float)
-    unseen = 1 + UNSEEN_SHARE * k / (k + n) + UNSEEN_PERIODS / n
-    return LOW_MULTIPLE * np.exp(LOW_SPREAD / k), HIGH_MULTIPLE * np.exp(HIGH_SPREAD / k) * unseen

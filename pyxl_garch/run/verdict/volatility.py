@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyxl_garch.run.verdict.grading import Verdict
+from pyxl_garch.volatility.interval import COVERAGE
 from pyxl_garch.volatility.outlook import Outlook, Term
 from pyxl_garch.volatility.record import RIVALS, TermRecord
-from pyxl_garch.volatility.terms import COVERAGE
 
 ANSWERS = {"good": "You can use the outlook.", "caution": "Use the outlook with care."}
 # A range fails if its share falls short by this much, and by more than chance would make it.
@@ -35,7 +35,9 @@ def volatility_verdict(view: Outlook, periods: int, is_fraction: bool, has_doubt
             _contests(found),
         ]
     if term.model > term.high or term.model < term.low:
-        sentences.append(f"The model's own forecast for {term.name} lies outside the range: prefer the outlook.")
+        sentences.append(
+            f"The model's own forecast for {term.name} lies outside the range: prefer the outlook."
+        )
     return Verdict("caution" if fault else "good", " ".join(filter(None, sentences)))
 
 
