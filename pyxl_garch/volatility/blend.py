@@ -1,7 +1,7 @@
 """The outlook: a blend of four variances, which leans on the slower ones as the term grows.
 
 A period's move is |y|, mixed with its High-Low range where it has one. The fast, medium and slow variances
-are each `scale` times the square of an exponentially weighted mean of the moves, which one jump disturbs
+are each a scale times the square of an exponentially weighted mean of the moves, which one jump disturbs
 less than a mean of squares. The long-run variance is a weighted mean of y² itself.
 
 Nothing is optimised, and each figure uses only earlier periods. So one pass gives the outlook of every past
@@ -45,8 +45,8 @@ class Blend:
     moves: Floats
     """Three rows: the fast, medium and slow means of the moves."""
     long_run: Floats
-    scale: Floats
-    """Turns a squared mean move into a variance."""
+    scales: Floats
+    """For each row of `moves`, what turns its square into a variance."""
     range_scale: Floats
     """Turns a range into the size of a return, so that the overnight move is not lost. 0 without ranges."""
     asymmetry: Floats
@@ -57,9 +57,10 @@ class Blend:
         """The expected mean of y² over so many periods: for several terms, or else at several dates."""
         years = np.asarray(periods, dtype=float) / self.periods_per_year
         fast, medium, slow, long_run = weights(years, self.fast_share[at])
-        squares = self.moves[:, at] ** 2
-        recent = fast * squares[0] + medium * squares[1] + slow * squares[2]
-        return np.asarray(self.scale[at] * recent + long_run * self.long_run[at])
+        levels = self.scales[:, at] * self.moves[:, at] ** 2
+        return np.asarray(
+            fast * levels[0] + medium * levels[1] + slow * levels[2] + long_run * self.long_run[at]
+        )
 
 
 def outlook_volatility(
@@ -122,27 +123,27 @@ def blend(y: Floats, periods_per_year: float = TRADING_DAYS, ranges: Floats | No
     moves = np.array([mean_move(parts, decay) for decay in (fast, medium, slow)])
     long_run = weighted_means(squares, long)
     recent = fast_share * moves[0] ** 2 + (1 - fast_share) * moves[1] ** 2
-    scale = _scale(squares, recent, long_run, slow, long)
-    symmetric = Blend(periods_per_year, moves, long_run, scale, range_scale, np.zeros(len(y)), fast_share)
+    usual = np.maximum(np.maximum(weighted_means(squares, slow), _NORMAL_SCALE * recent), 0.05 * long_run)
+    scales = _scales(squares, np.array([recent, moves[2] ** 2]), usual, long)[[0, 0, 1]]
+    symmetric = Blend(periods_per_year, moves, long_run, scales, range_scale, np.zeros(len(y)), fast_share)
     tilt = mean_move(parts * falls, fast)
     asymmetry = _asymmetry(squares, symmetric, tilt)
     moves[0] += asymmetry * tilt
-    return Blend(periods_per_year, moves, long_run, scale, range_scale, asymmetry, fast_share)
+    return Blend(periods_per_year, moves, long_run, scales, range_scale, asymmetry, fast_share)
 
 
-def _scale(squares: Floats, recent: Floats, long_run: Floats, slow: float, long: float) -> Floats:
-    """y² over the `recent` squared move before it. Each period is standardised, or a crisis would rule."""
-    usual = np.maximum(weighted_means(squares, slow), 0.05 * long_run)
-    inverse = _ratio(np.ones(len(usual)), _before(np.maximum(usual, _NORMAL_SCALE * recent)))
-    outcomes = weighted_sums(np.minimum(squares * inverse, _MAX_SQUARE), long)
-    forecasts = weighted_sums(_before(recent) * inverse, long)
+def _scales(squares: Floats, squared_moves: Floats, usual: Floats, decay: float) -> Floats:
+    """y² over each squared move before it. Periods are taken over their `usual` variance, so none rules."""
+    inverse = _ratio(np.ones(len(usual)), _before(usual))
+    outcomes = weighted_sums(np.minimum(squares * inverse, _MAX_SQUARE), decay)
+    forecasts = weighted_sums(_before(squared_moves) * inverse, decay)
     return (outcomes + _SCALE_PRIOR) / (forecasts + _SCALE_PRIOR / _NORMAL_SCALE)
 
 
 def _asymmetry(squares: Floats, symmetric: Blend, tilt: Floats) -> Floats:
     """One scoring step from 0 on the normal likelihood: near 0 for currencies, and high for indices."""
     variance = _before(symmetric.variance(0, slice(None)))
-    weight = RECENT_SHARE * symmetric.fast_share * symmetric.scale
+    weight = RECENT_SHARE * symmetric.fast_share * symmetric.scales[0]
     slope = _ratio(_before(2 * weight * symmetric.moves[0] * tilt), variance)
     surprise = np.minimum(_ratio(squares, variance), _MAX_SQUARE) - 1
     step = np.cumsum(slope * surprise) / (np.cumsum(slope**2) + _ASYMMETRY_PRIOR)
@@ -151,8 +152,8 @@ def _asymmetry(squares: Floats, symmetric: Blend, tilt: Floats) -> Floats:
 
 def _before(values: Floats) -> Floats:
     """What was known before each period, and 0 while too little was."""
-    earlier = np.zeros(len(values))
-    earlier[_WARM_UP:] = values[_WARM_UP - 1 : -1]
+    earlier = np.zeros(values.shape)
+    earlier[..., _WARM_UP:] = values[..., _WARM_UP - 1 : -1]
     return earlier
 
 
