@@ -53,6 +53,13 @@ class OpenpyxlBook:
         area = referred_area(names[name.casefold()].value or "") if name.casefold() in names else None
         return area if area and area.sheet in self.sheet_names() else None
 
+    def defined_text(self, name: str, sheet: str) -> str | None:
+        names = [*self._workbook[sheet].defined_names.items(), *self._workbook.defined_names.items()]
+        return next((defined.value for key, defined in names if key.casefold() == name.casefold()), None)
+
+    def table_names(self, sheet: str) -> list[str]:
+        return [table.displayName for table in self._workbook[sheet].tables.values()]
+
     def values(self, sheet: str, *, strict: bool = True) -> list[list[Value]]:
         table: list[list[Value]] = []
         for row, column, cell in self._filled(sheet):

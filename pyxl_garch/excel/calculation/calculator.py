@@ -1,10 +1,10 @@
 """The values of formulas, worked out from the cells that they refer to."""
 
 import datetime as dt
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Protocol, runtime_checkable
 
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.base.notation import moment
@@ -16,10 +16,10 @@ from pyxl_garch.excel.calculation.functions import (
     Scalar,
     Serial,
     functions_at,
-    number,
     scalar,
+    truth,
 )
-from pyxl_garch.excel.calculation.syntax import Call, Field, Named, Node, UnsupportedError, parse
+from pyxl_garch.excel.calculation.syntax import Call, Field, Named, Node, UnsupportedError, parse, parse_name
 from pyxl_garch.sheets.catalogue import GENERATED, HIDDEN, HISTORY
 from pyxl_garch.sheets.grid.cells import LAST_ROW, Area, Value
 
@@ -30,6 +30,8 @@ _RESULTS = {*GENERATED, *HIDDEN, HISTORY}
 # A lookup filled down a long sheet reads the square of its rows. This many cells take a few seconds.
 _MOST_CELLS_READ = 5_000_000
 _HEADING_ROWS = 30
+# What Python raises on arguments of a number, a kind or a size that we have not provided for.
+_OUR_LIMITS = (TypeError, AttributeError, IndexError, ArithmeticError, ValueError)
 _ERRORS = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"}
 
 
@@ -45,6 +47,16 @@ class Sheet:
         return cells[column - 1] if column <= len(cells) else None
 
 
+@runtime_checkable
+class _KnowsNames(Protocol):
+    """A book that no Excel calculates."""
+
+    def defined_text(self, name: str, sheet: str) -> str | None:
+        """What a name stands for in a formula on `sheet`, whose own names hide those of the workbook."""
+
+    def table_names(self, sheet: str) -> list[str]: ...
+
+
 class Calculator:
     """`load` gives a sheet by its name, and `now` is the local time."""
 
@@ -56,6 +68,7 @@ class Calculator:
         # Also those under way, which stops a circular reference.
         self._unsupported: set[tuple[str, int, int]] = set()
         self._ranges: dict[Area, Range] = {}
+        self._tables: dict[str, set[str]] = {}
         self._cells_read = 0
 
     def results(self, sheet: str) -> dict[Place, Value]:
@@ -102,52 +115,63 @@ class Calculator:
     def _evaluate(self, tree: Node, sheet: str, row: int, *, spread: bool = False) -> Scalar | Range:
         """With `spread`, an operator works on each cell of a range, as it does inside LOOKUP."""
         if isinstance(tree, Named):
-            return self._range(self._book.named_area(tree.name))
+            text = self._book.defined_text(tree.name, sheet) if isinstance(self._book, _KnowsNames) else None
+            return self._evaluate(parse_name(text), sheet, row)
         if isinstance(tree, Field):
-            column = self._column_headed(sheet, tree.heading)
+            column = self._column_of(tree, sheet)
             return self._range(Area(sheet, row, column, row, column))
         if not isinstance(tree, Call):
             return self._range(tree) if isinstance(tree, Area) else tree
         spread = tree.name == "LOOKUP" or (spread and tree.name in OPERATORS)
         operands = [partial(self._evaluate, each, sheet, row, spread=spread) for each in tree.arguments]
         if tree.name == "IF" and len(operands) == 3:
-            return operands[1 if number(operands[0]()) else 2]()
+            return operands[1 if truth(operands[0]()) else 2]()
         if tree.name == "IFERROR" and len(operands) == 2:
             tried = _or_error(lambda: scalar(operands[0]()))
-            return operands[1]() if isinstance(tried, CellError) else tried
+            return scalar(operands[1]()) if isinstance(tried, CellError) else tried
         if tree.name not in self._functions:
             raise UnsupportedError
-        function, values = self._functions[tree.name], [operand() for operand in operands]
         try:
-            return (
-                _spread(OPERATORS[tree.name], values)
-                if spread and tree.name in OPERATORS
-                else function(*values)
-            )
-        except (TypeError, AttributeError, IndexError):  # Arguments of a number or a kind not provided for.
+            values = [operand() for operand in operands]
+        except CellError:
+            if tree.name in ("COUNT", "COUNTA"):  # They take an error for a value.
+                raise UnsupportedError from None
+            raise
+        try:
+            if spread and tree.name in OPERATORS:
+                return _spread(OPERATORS[tree.name], values)
+            return self._functions[tree.name](*values)
+        except _OUR_LIMITS:
             raise UnsupportedError from None
 
-    def _range(self, area: Area | None) -> Range:
-        if area is None or area.sheet.casefold() not in self._names or self._cells_read > _MOST_CELLS_READ:
+    def _range(self, area: Area) -> Range:
+        if area.sheet.casefold() not in self._names or self._cells_read > _MOST_CELLS_READ:
             raise UnsupportedError
         if area not in self._ranges:
             sheet = self._names[area.sheet.casefold()]
             cells = self._load(sheet)
             bottom = area.bottom
             if bottom == LAST_ROW:
-                bottom = max(area.top, len(cells.rows), *(row for row, _ in cells.formulas))
+                bottom = 1 + max(area.top, len(cells.rows), *(row for row, _ in cells.formulas))
             columns = range(area.left, area.right + 1)
             if (bottom - area.top) * len(columns) > _MOST_CELLS_READ:
                 raise UnsupportedError
             rows = range(area.top, bottom + 1)
-            self._ranges[area] = Range([[self._cell(sheet, row, c) for c in columns] for row in rows])
+            values = [[self._cell(sheet, row, column) for column in columns] for row in rows]
+            self._ranges[area] = Range(values, is_cut=area.bottom == LAST_ROW)
         found = self._ranges[area]
         self._cells_read += len(found.rows) * len(found.rows[0])
         return found
 
-    def _column_headed(self, sheet: str, heading: str) -> int:
+    def _column_of(self, wanted: Field, sheet: str) -> int:
+        """Of a Table on the formula's own sheet."""
+        if sheet not in self._tables:
+            names = self._book.table_names(sheet) if isinstance(self._book, _KnowsNames) else []
+            self._tables[sheet] = {name.casefold() for name in names}
+        if wanted.table.casefold() not in self._tables[sheet]:
+            raise UnsupportedError
         rows = self._load(sheet).rows[:_HEADING_ROWS]
-        found = {column for cells in rows for column, cell in enumerate(cells, 1) if cell == heading}
+        found = {column for cells in rows for column, cell in enumerate(cells, 1) if cell == wanted.heading}
         if len(found) != 1:
             raise UnsupportedError
         return found.pop()
@@ -155,15 +179,13 @@ class Calculator:
 
 def _settled(result: Scalar | Range) -> Scalar:
     value = scalar(result)
-    if isinstance(value, float) and not math.isfinite(value):
-        raise CellError
     return 0.0 if value is None else value
 
 
 def _or_error(work: Callable[[], Scalar]) -> Scalar:
     try:
         return work()
-    except (ArithmeticError, ValueError):
+    except CellError:
         return CellError()
 
 
@@ -177,4 +199,4 @@ def _spread(function: Callable[..., Scalar], operands: Sequence[Scalar | Range])
     calls = (
         partial(function, *(cell if each is columns[0] else each for each in operands)) for cell in columns[0]
     )
-    return Range([[_or_error(call)] for call in calls])
+    return Range([[_or_error(call)] for call in calls], columns[0].is_cut)

@@ -13,7 +13,7 @@ _TOKEN = re.compile(
     r"|(?P<reference>(?:(?P<sheet>'(?:[^']|'')+'|(?:\[\d+\])?[\w.]+)!)?"
     rf"(?P<cells>{_CELL}(?::{_CELL})?|{_COLUMN}:{_COLUMN})(?![\w(.\[]))"
     r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[Ee][-+]?\d+)?)"
-    r"|(?P<field>[\w.]+\[\[#This Row\],\[(?P<heading>[^\]]+)\]\])"
+    r"|(?P<field>(?P<table>[\w.]+)\[\[#This Row\],\[(?P<heading>[^\]]+)\]\])"
     r"|(?P<bracketed>\[[^\]]*\])"
     r"|(?P<call>(?:_xl\w+\.)*(?P<function>[\w.]+)\()"
     r"|(?P<name>[\w.]+)"
@@ -21,6 +21,8 @@ _TOKEN = re.compile(
     r"|(?P<symbol><=|>=|<>|.)"
 )
 _CORNER = re.compile(r"([A-Z]+)\$?(\d*)")
+_PINNED = re.compile(r"\$[A-Z]+(\$\d+)?(:\$[A-Z]+(\$\d+)?)?")
+_LAST_COLUMN = 16_384
 _ROW = re.compile(r"(\$?)(\d+)")
 # From the loosest binding to the tightest.
 _LEVELS = (("=", "<>", "<", ">", "<=", ">="), ("&",), ("+", "-"), ("*", "/"), ("^",))
@@ -44,6 +46,7 @@ class Named(NamedTuple):
 class Field(NamedTuple):
     """The formula's own row in a column of an Excel Table."""
 
+    table: str
     heading: str
 
 
@@ -61,6 +64,17 @@ def parse(formula: str, sheet: str) -> Node:
     if parser.tokens:
         raise UnsupportedError
     return tree
+
+
+def parse_name(text: str | None) -> Node:
+    """The tree of what a name stands for. One with a cell that no $ pins moves with the formula's cell."""
+    if text is None:
+        raise UnsupportedError
+    for token in _TOKEN.finditer(text):
+        is_moving = token["reference"] and not (token["sheet"] and _PINNED.fullmatch(token["cells"]))
+        if is_moving or token.lastgroup in ("name", "field", "call"):
+            raise UnsupportedError
+    return parse("=" + text.strip().removeprefix("="), "")
 
 
 def renumbered(formula: str, sheet: str, new_row: Callable[[int, bool, bool], int]) -> str:
@@ -119,7 +133,7 @@ class _Parser:
             case "reference":
                 return self._area(token)
             case "field":
-                return Field(token["heading"])
+                return Field(token["table"], token["heading"])
             case "call":
                 return Call(token["function"].upper(), () if self._take(")") else self._listed(most=255))
             case "name":
@@ -140,6 +154,8 @@ class _Parser:
         (left, top), (right, bottom) = corners[0], corners[-1]
         rows = sorted((int(top or 1), int(bottom or LAST_ROW)))
         columns = sorted((column_number(left), column_number(right)))
+        if rows[0] < 1 or rows[1] > LAST_ROW or columns[1] > _LAST_COLUMN:  # A name, such as YTD2024.
+            raise UnsupportedError
         return Area(_sheet_of(token, self._sheet), rows[0], columns[0], rows[1], columns[1])
 
     def _take(self, *symbols: str) -> str:

@@ -56,6 +56,16 @@ class FileBook:
         with self.explained():
             return self.index.named_area(name)
 
+    def defined_text(self, name: str, sheet: str) -> str | None:
+        with self.explained():
+            return self.index.defined_text(name, sheet)
+
+    def table_names(self, sheet: str) -> list[str]:
+        with self.explained():
+            links = self.package.relationships(self._part_of(sheet))
+            tables = [self.package.xml(link.part) for link in links if link.kind == "table"]
+            return [table.get("displayName", "") for table in tables]
+
     def values(self, sheet: str, *, strict: bool = True) -> list[list[Value]]:
         with self.explained():
             is_input = strict and sheet in (SETTINGS, *_PRICES)

@@ -53,6 +53,10 @@ class Index:
         area = None if defined is None else referred_area((defined.text or "").strip())
         return area if area and area.sheet in self.worksheets else None
 
+    def defined_text(self, name: str, sheet: str) -> str | None:
+        scopes = (_find_name(self._root, name, tab) for tab in (str(self.tabs.index(sheet)), None))
+        return next((defined.text for defined in scopes if defined is not None), None)
+
     def changes(self, names: Sequence[Name]) -> dict[str, Iterable[bytes] | None]:
         """The parts to replace so that these names are set and every formula is calculated on opening."""
         root = self._package.xml(self.part)
