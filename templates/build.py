@@ -12,8 +12,9 @@ from xlsxwriter.worksheet import Worksheet
 from pyxl_garch.excel.install.wiring import CONF_SHEET
 from pyxl_garch.excel.run.jobs import build
 from pyxl_garch.sheets import catalogue as sheet_names
-from pyxl_garch.sheets.catalogue import ALL, GENERATED, HIDDEN, MODEL, SUMMARY
-from pyxl_garch.sheets.grid.cells import absolute
+from pyxl_garch.sheets import report
+from pyxl_garch.sheets.catalogue import ALL, GENERATED, MODEL, REPORT, SHEETS, SUMMARY, Role
+from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute, qualified
 from pyxl_garch.sheets.model import solver
 from pyxl_garch.sheets.pages import PAGES
 from pyxl_garch.sheets.portfolio.pages import HEADLINE
@@ -32,7 +33,7 @@ SAMPLE_WORKBOOK = HERE.parent / "vol_workbook.xlsm"
 # A fixed time makes the build repeatable to the byte.
 BUILT = dt.datetime(2026, 1, 1)
 
-_INPUT_SHEETS = (sheet_names.SETTINGS, sheet_names.DATA, sheet_names.POSITIONS)
+_TAB_COLOURS = {Role.INPUT: looks.ORANGE, Role.RESULTS: looks.NAVY}
 
 
 def template_bytes(macros: bool) -> bytes:
@@ -70,14 +71,13 @@ def build_sample(path: Path) -> None:
 
 
 def _add_sheet(book: Workbook, name: str) -> Worksheet:
-    sheet = book.add_worksheet(name)
-    if name in HIDDEN:
+    sheet, entry = book.add_worksheet(name), SHEETS[name]
+    if entry.in_use is not True:
         sheet.hide()
+    if entry.role is Role.INTERNAL:
         return sheet
     sheet.hide_gridlines(2)
-    sheet.set_tab_color(
-        looks.ORANGE if name in _INPUT_SHEETS else looks.NAVY if name in GENERATED else looks.GREY
-    )
+    sheet.set_tab_color(_TAB_COLOURS.get(entry.role, looks.GREY))
     set_up_page(sheet)
     if name in GENERATED:  # Start-up rows are meant to differ from their neighbours.
         sheet.ignore_errors({"formula_differs": "A1:AZ1048576"})
@@ -90,10 +90,13 @@ def _define_names(book: Workbook) -> None:
     for name, (panel, row) in summary.NAMED.items():
         book.define_name(name, f"={SUMMARY}!{absolute(panel.top + row, panel.left + 1)}")
     book.define_name("PortfolioVaR", f"={HEADLINE.sheet}!{absolute(HEADLINE.top, HEADLINE.left + 1)}")
-    hidden = {**highlights.NAMES, "Mark_Settings": "Settings!$A$1"}
-    for name in GENERATED:
-        frame = PAGES[name].frame
-        hidden[f"Frame_{name}"] = f"{name}!$A$1:{absolute(frame.bottom, frame.right)}"
+    hidden = dict(highlights.NAMES)
+    for name, entry in SHEETS.items():
+        # A whole sheet survives the deleting and moving of its cells. A frame also shows inserted rows.
+        cells = f"$1:${LAST_ROW}"
+        if name in GENERATED:
+            cells = f"$A$1:{absolute(PAGES[name].frame.bottom, PAGES[name].frame.right)}"
+        hidden[entry.mark] = qualified(name, cells)
     for name, refers_to in {**solver.OPTIONS, **dict.fromkeys(solver.FOLLOWING, "0")}.items():
         hidden[f"{MODEL}!{name}"] = refers_to
     for name, refers_to in hidden.items():
@@ -113,15 +116,9 @@ def _add_macros(book: Workbook, sheets: Mapping[str, Worksheet]) -> None:
         code_names.append(f"Sheet{number}")
         sheet.set_vba_name(code_names[-1])
     book.add_vba_project(io.BytesIO(vba_project_bytes(code_names)), is_stream=True)
-    button = {
-        "macro": BUTTON_MACRO,
-        "caption": "Recalculate",
-        "width": 150,
-        "height": 34,
-        "x_offset": 280,
-        "y_offset": 6,
-    }
-    sheets[SUMMARY].insert_button(0, summary.DATA_DATE.left - 1, button)
+    button = {"macro": BUTTON_MACRO, "caption": "Recalculate", "width": 150, "height": 34, "y_offset": 6}
+    sheets[REPORT].insert_button(*(at - 1 for at in report.BUTTON_CELL), button)
+    sheets[SUMMARY].insert_button(0, summary.DATA_DATE.left - 1, {**button, "x_offset": 280})
 
 
 def main() -> None:

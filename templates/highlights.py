@@ -10,8 +10,8 @@ from itertools import product
 from xlsxwriter.worksheet import Worksheet
 
 from pyxl_garch.series.base.addresses import letters
-from pyxl_garch.sheets import status
-from pyxl_garch.sheets.catalogue import MODEL, PORTFOLIO, SCENARIOS, SUMMARY
+from pyxl_garch.sheets import report, status
+from pyxl_garch.sheets.catalogue import MODEL, PORTFOLIO, REPORT, SCENARIOS, SUMMARY
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.layout import INDENT, Page, Panel, Style
 from pyxl_garch.sheets.model import page as model
@@ -127,10 +127,13 @@ Areas = Iterator[tuple[tuple[int, int, int, int], Sequence[Cases]]]
 def _areas(page: Page) -> Areas:
     for panel in page.panels:
         for area, style in _runs(panel):
-            if style in _BY_STYLE:
+            if style in _BY_STYLE and not panel.is_input:
                 yield area, _BY_STYLE[style]
+    is_warning = (f"OR({_starts(summary.WARNING)},{_starts(INDENT)})", {**looks.DOUBTFUL, "bold": True})
+    if page.sheet == REPORT:
+        yield _columns(report.WARNINGS, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREY})),)
+        yield _columns(report.BANNER, 0, 0), ((('@<>""', looks.ALARM),),)
     if page.sheet == SUMMARY:
-        is_warning = (f"OR({_starts(summary.WARNING)},{_starts(INDENT)})", {**looks.DOUBTFUL, "bold": True})
         yield _columns(summary.NOTES, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREY})),)
         yield _columns(summary.FIRST_WARNINGS, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREEN})),)
         yield _columns(summary.BANNER, 0, 0), ((('@<>""', looks.ALARM),),)

@@ -7,8 +7,16 @@ from pyxl_garch.sheets import catalogue as names
 _A4 = 9
 _FOOTER = "&L&8&F, &A{}&R&8Page &P of &N"
 _CUT = "&C&8The first rows only. To print all: Page Layout > Print Area > Clear."
-_ONE_PAGE = (names.SUMMARY, names.SETTINGS, names.RISK, names.GUIDE)
-_PORTRAIT = (names.SETTINGS, names.DATA, names.DOWNLOADS, names.PORTFOLIO, names.DIAGNOSTICS, names.GUIDE)
+_ONE_PAGE = (names.REPORT, names.SUMMARY, names.SETTINGS, names.RISK, names.GUIDE)
+_PORTRAIT = (
+    names.REPORT,
+    names.SETTINGS,
+    names.DATA,
+    names.DOWNLOADS,
+    names.PORTFOLIO,
+    names.DIAGNOSTICS,
+    names.GUIDE,
+)
 # The sheets with a row for each date, and what of them is printed.
 _PRINT_AREAS = {
     names.DATA: "A1:G55",
@@ -27,6 +35,6 @@ def set_up_page(sheet: Worksheet) -> None:
         sheet.set_landscape()
     sheet.fit_to_pages(1, int(name in _ONE_PAGE or name in _PRINT_AREAS))
     sheet.set_margins(0.5, 0.5, 0.5, 0.7)
-    sheet.set_footer(_FOOTER.format(_CUT * (name in _PRINT_AREAS)))
+    sheet.set_footer(_FOOTER.format(_CUT if name in _PRINT_AREAS else ""))
     if name in _PRINT_AREAS:
         sheet.print_area(_PRINT_AREAS[name])

@@ -4,21 +4,24 @@ from xlsxwriter.worksheet import Worksheet
 
 from pyxl_garch.sheets.catalogue import CHART_DATA
 from pyxl_garch.sheets.grid.layout import Page, Panel, Style
-from templates.looks import LEFT, RULED, WORDS, Formats, Look
+from templates.looks import INPUT, LEFT, RULED, WORDS, Formats, Look
+
+# A whole column has the inputs' colour of text alone, since its fill would run on past the table.
+_TYPED: Look = {"font_color": INPUT["font_color"]}
 
 
 def dress(sheet: Worksheet, page: Page, formats: Formats) -> None:
     if page.sheet == CHART_DATA:
         return
     growing = {
-        panel.left + offset: style
+        panel.left + offset: (style, _TYPED if panel.is_input else {})
         for panel in page.panels
         if panel.height is None
         for offset, style in enumerate(panel.styles)
     }
     for column, width in enumerate(page.widths, 1):
         sheet.set_column(
-            column - 1, column - 1, width, formats(growing[column]) if column in growing else None
+            column - 1, column - 1, width, formats(*growing[column]) if column in growing else None
         )
     for row, height in page.heights.items():
         sheet.set_row(row - 1, height)
@@ -32,6 +35,7 @@ def dress(sheet: Worksheet, page: Page, formats: Formats) -> None:
         for row in range(panel.height or 0):
             for offset, style in enumerate(panel.styles_in(row)):
                 rule = RULED if (panel.figures or panel.headings) else {}
+                rule = rule | INPUT if panel.is_input else rule
                 sheet.write_blank(panel.top - 1 + row, panel.left - 1 + offset, None, formats(style, rule))
 
 

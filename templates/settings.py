@@ -12,7 +12,16 @@ from pyxl_garch.sheets.grid.cells import Value
 from pyxl_garch.sheets.inputs.settings import LIMIT_HEADINGS, LIMIT_ROWS, WIDTH, cells_of
 from templates.looks import AMBER, INPUT, LEFT, LOOKS, RULE, Formats, Look
 
-ESSENTIALS = ("Position", "Confidence", "Holding period", "Column", "Ticker", "Maximum age", "VaR limit")
+ESSENTIALS = (
+    "Position",
+    "Confidence",
+    "Holding period",
+    "Column",
+    "Ticker",
+    "Maximum age",
+    "VaR limit",
+    "Show all sheets",
+)
 
 _BOX: Look = {**INPUT, **LEFT, "border": 1, "border_color": RULE}
 _PARAMETERS = "mu ar1 ma1 premium omega alpha1 gamma1 beta1 delta lambda rho phi shape skew"
@@ -31,7 +40,7 @@ def write_settings(sheet: Worksheet, formats: Formats) -> None:
     for column, width in enumerate((24, 26, 16, 16, 64)):
         sheet.set_column(column, column, width)
     sheet.write_string(0, 0, "Settings", formats("title"))
-    hint = "Change the yellow cells, then press Recalculate on Summary. A + in the left margin opens a group."
+    hint = "Change the yellow cells, then press Recalculate on Report. A + in the left margin opens a group."
     sheet.write_string(1, 0, hint, formats("subtitle"))
     sheet.freeze_panes(2, 0)
     sheet.outline_settings(symbols_below=False)

@@ -11,9 +11,11 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.table import Table
 
 from pyxl_garch.errors import WorkbookError
+from pyxl_garch.excel.base.book import no_such_sheet
 from pyxl_garch.excel.base.cell_set import CellSet, area_of
 from pyxl_garch.excel.base.notation import referred_area
 from pyxl_garch.excel.base.stored import stored
+from pyxl_garch.excel.base.tabs import Tabs
 from pyxl_garch.excel.headless.cell_values import squared, uncalculated
 from pyxl_garch.excel.headless.excel_tables import fit_table
 from pyxl_garch.excel.headless.styles import is_date_format
@@ -40,25 +42,33 @@ class OpenpyxlBook:
                     "Load it with openpyxl.load_workbook(path, keep_vba=True), or give its path."
                 )
         self._workbook = workbook
+        self.tabs = Tabs()
 
     @property
     def date1904(self) -> bool:
         return bool(self._workbook.epoch == CALENDAR_MAC_1904)
 
     def sheet_names(self) -> list[str]:
-        return [sheet.title for sheet in self._workbook.worksheets]
+        return [self.tabs.sheet(sheet.title) for sheet in self._workbook.worksheets]
+
+    def is_hidden(self, sheet: str) -> bool:
+        return bool(self._sheet(sheet).sheet_state != "visible")
+
+    def refers_to(self, name: str) -> str | None:
+        names = {key.casefold(): defined for key, defined in self._workbook.defined_names.items()}
+        return str(names[name.casefold()].value or "") if name.casefold() in names else None
 
     def named_area(self, name: str) -> Area | None:
-        names = {key.casefold(): defined for key, defined in self._workbook.defined_names.items()}
-        area = referred_area(names[name.casefold()].value or "") if name.casefold() in names else None
+        area = self.tabs.area(referred_area(self.refers_to(name) or ""))
         return area if area and area.sheet in self.sheet_names() else None
 
     def defined_text(self, name: str, sheet: str) -> str | None:
-        names = [*self._workbook[sheet].defined_names.items(), *self._workbook.defined_names.items()]
-        return next((defined.value for key, defined in names if key.casefold() == name.casefold()), None)
+        names = [*self._sheet(sheet).defined_names.items(), *self._workbook.defined_names.items()]
+        texts = (defined.value or "" for key, defined in names if key.casefold() == name.casefold())
+        return next(map(self.tabs.as_known, texts), None)
 
     def table_names(self, sheet: str) -> list[str]:
-        return [table.displayName for table in self._workbook[sheet].tables.values()]
+        return [table.displayName for table in self._sheet(sheet).tables.values()]
 
     def values(self, sheet: str, *, strict: bool = True) -> list[list[Value]]:
         table: list[list[Value]] = []
@@ -75,7 +85,7 @@ class OpenpyxlBook:
         return squared(table, sheet)
 
     def contents(self, sheet: str) -> Iterator[tuple[int, int, Formula | float | str | bool]]:
-        return ((row, column, self._content(cell)) for row, column, cell in self._filled(sheet))
+        return self.tabs.read((row, column, self._content(cell)) for row, column, cell in self._filled(sheet))
 
     def formulas(self, sheet: str) -> dict[tuple[int, int], str]:
         return {(r, c): cell.text for r, c, cell in self.contents(sheet) if isinstance(cell, Formula)}
@@ -85,6 +95,7 @@ class OpenpyxlBook:
 
     def apply(self, update: Update) -> None:
         """Whatever could refuse a cell is checked before the first is written."""
+        update = self.tabs.written(update)
         blocks = [block for block in update.blocks if block.height]
         for area in [*map(area_of, blocks), *update.clear]:
             self._check_unmerged(area)
@@ -101,14 +112,15 @@ class OpenpyxlBook:
         for sheet, name, refers_to in update.names:
             defined = DefinedName(name, hidden=True, attr_text=refers_to.removeprefix("="))
             self._sheet(sheet).defined_names[name] = defined
+        for sheet, is_shown in update.shown.items():
+            if is_shown or self._sheet(sheet) is not self._workbook.active:
+                self._sheet(sheet).sheet_state = "visible" if is_shown else "hidden"
         self._workbook.calculation.fullCalcOnLoad = True
 
     def _sheet(self, name: str) -> Any:
         if name not in self.sheet_names():
-            raise WorkbookError(
-                f"{self.name} has no sheet named {name}. If it was renamed, name it so again."
-            )
-        return self._workbook[name]
+            raise no_such_sheet(self.name, name)
+        return self._workbook[self.tabs.tab(name)]
 
     def _filled(self, sheet: str) -> Iterator[tuple[int, int, Any]]:
         # iter_rows would make every cell of the used rectangle.
@@ -152,7 +164,11 @@ class OpenpyxlBook:
             cell.value = content.replace(tzinfo=None) if isinstance(content, dt.datetime) else content
         else:
             cell.value = value
-            if value is not None and cell.parent.title in _PRICES and is_date_format(cell.number_format):
+            if (
+                value is not None
+                and self.tabs.sheet(cell.parent.title) in _PRICES
+                and is_date_format(cell.number_format)
+            ):
                 cell.number_format = "General"
 
     def _check_unmerged(self, area: Area) -> None:
@@ -164,9 +180,9 @@ class OpenpyxlBook:
 
     def _resized_tables(self, update: Update) -> Iterator[tuple[Any, Any]]:
         """Each Excel table that has to follow our blocks, with its sheet."""
-        for sheet in self._workbook.worksheets:
-            blocks = [block for block in update.blocks if block.sheet == sheet.title and block.height]
-            clear = [area for area in update.clear if area.sheet == sheet.title]
+        for sheet, name in zip(self._workbook.worksheets, self.sheet_names(), strict=True):
+            blocks = [block for block in update.blocks if block.sheet == name and block.height]
+            clear = [area for area in update.clear if area.sheet == name]
             for table in sheet.tables.values():
                 if fit_table(xml := table.to_tree(), blocks, clear):
                     del xml.attrib["xmlns"]

@@ -24,6 +24,7 @@ MODEL = "What to fit"
 RISK = "Forecast and risk"
 PORTFOLIO = "The portfolio on Positions"
 ALARMS = "Alarms"
+SHEETS = "The workbook's tabs"
 CHECKS = "Out-of-sample checks"
 SEARCH = "Limits of the search when Model is auto"
 
@@ -308,6 +309,13 @@ class Settings:
         None,
         ("VaR limit", "In money. Summary turns red when the headline VaR is above it. Blank: no limit."),
         since=2,
+    )
+    show_all_sheets: bool = declare(
+        SHEETS,
+        YesNo(),
+        False,
+        ("Show all sheets", "yes also shows the sheets of workings and tests, from the next Recalculate."),
+        since=3,
     )
     backtest_days: int = declare(
         CHECKS,

@@ -1,23 +1,11 @@
-"""The layout of every sheet that a run fills."""
+"""The layout of every sheet that a run rewrites. Importing this loads all their code."""
 
-from pyxl_garch.sheets.catalogue import sheets_of
+from pyxl_garch.sheets.catalogue import SHEETS, Role, load, sheets_of
 from pyxl_garch.sheets.grid.layout import Page
-from pyxl_garch.sheets.model import page as model
-from pyxl_garch.sheets.portfolio import pages as portfolio
-from pyxl_garch.sheets.results import (
-    backtest,
-    chart_data,
-    compare,
-    diagnostics,
-    forecast,
-    overview,
-    record,
-    risk,
-    summary,
-)
 
-_MODULES = (summary, model, forecast, risk, backtest, diagnostics, compare, overview, chart_data, record)
-PAGES = {page.sheet: page for page in (*(module.PAGE for module in _MODULES), *portfolio.PAGES)}
+PAGES: dict[str, Page] = {
+    name: load(sheet.page) for name, sheet in SHEETS.items() if sheet.page and sheet.role is not Role.LOG
+}
 
 
 def pages_of(version: int) -> dict[str, Page]:

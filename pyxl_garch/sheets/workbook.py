@@ -1,18 +1,25 @@
 """The results of a run as one update of all the generated sheets."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import (
     BACKTEST,
     COMPARE,
     DIAGNOSTICS,
+    DOWNLOADS,
     FORECAST,
     OVERVIEW,
     PORTFOLIO,
     RECORD,
     RISK,
     SCENARIOS,
+    SHEETS,
+    load,
+    sheets_of,
 )
-from pyxl_garch.sheets.grid.cells import Block, Formula, Update, whole_sheet
+from pyxl_garch.sheets.grid.cells import Block, Update, whole_sheet
 from pyxl_garch.sheets.grid.layout import heading_lines
 from pyxl_garch.sheets.model import page
 from pyxl_garch.sheets.model.sheet import ModelSheet
@@ -25,42 +32,129 @@ from pyxl_garch.sheets.results.record import Inputs, Record
 from pyxl_garch.sheets.results.risk import RiskSheet
 
 
+@dataclass(frozen=True)
+class Rendering:
+    """What a sheet's renderer is given: the run, and the sheets at whose cells its formulas may point."""
+
+    results: Results
+    inputs: Inputs
+
+    @cached_property
+    def model(self) -> ModelSheet:
+        return ModelSheet(self.results)
+
+    @cached_property
+    def forecast(self) -> ForecastSheet:
+        return ForecastSheet(self.results, self.model)
+
+    @cached_property
+    def risk(self) -> RiskSheet:
+        return RiskSheet(self.results, self.model, self.forecast, self.inputs.format_version)
+
+    @cached_property
+    def record(self) -> Record:
+        return Record(self.results, self.inputs)
+
+    @cached_property
+    def lead(self) -> answer.Answer:
+        if portfolio := self.results.portfolio:
+            return answer.portfolio_answer(self.results, portfolio)
+        return answer.series_answer(self.results, self.risk)
+
+    @cached_property
+    def checks(self) -> LiveChecks:
+        return LiveChecks(self.results, self.lead.amount, self.inputs.format_version)
+
+    def banner(self, sheet: str) -> Block:
+        """The second of `heading_lines`: the live warning that the results are stale."""
+        return heading_lines(sheet)[1].block([[self.checks.repeated_banner]])
+
+    def heading(self, sheet: str, subtitle: str = "") -> list[Block]:
+        """Both `heading_lines`. The usual subtitle says what was fitted."""
+        return [heading_lines(sheet)[0].block([[subtitle or self.results.description]]), self.banner(sheet)]
+
+
 def lay_out(results: Results, inputs: Inputs) -> Update:
     """What the workbook's format has no place for is left out."""
-    model = ModelSheet(results)
-    forecast = ForecastSheet(results, model)
-    risk = RiskSheet(results, model, forecast, inputs.format_version)
-    record = Record(results, inputs)
-    portfolio = results.portfolio
-    lead = answer.portfolio_answer(results, portfolio) if portfolio else answer.series_answer(results, risk)
-    checks = LiveChecks(results, lead.amount, inputs.format_version)
-    dependent = [
-        *forecast.blocks(),
-        *risk.blocks(),
-        *backtest.blocks(results),
-        *diagnostics.blocks(results),
-        *compare.blocks(results),
-        *overview.blocks(results),
-        *ChartData(results, model, forecast).blocks(),
-        *portfolio_blocks(portfolio, inputs.positions),
-        *summary.blocks(results, forecast, risk, record),
-        *answer.blocks(lead, results.warnings, inputs.change),
-        *checks.blocks(),
-        *_headings(results, checks.repeated_banner),
-        *record.blocks(),
+    run, version = Rendering(results, inputs), inputs.format_version
+    renderers = [load(SHEETS[name].render) for name in sheets_of(version) if SHEETS[name].render]
+    blocks = [
+        block for render in renderers for block in render(run) if block.height and block.since <= version
     ]
-    every = [*model.blocks(inputs.source), *dependent]
-    blocks = [block for block in every if block.height and block.since <= inputs.format_version]
-    return Update(blocks, [whole_sheet(RECORD)], model.names)
+    return Update(blocks, [whole_sheet(RECORD)], run.model.names)
 
 
-def _headings(results: Results, red_line: Formula) -> list[Block]:
-    lines = [
-        (page.SUBTITLE, page.BANNER),
-        *map(heading_lines, (FORECAST, RISK, BACKTEST, DIAGNOSTICS, COMPARE, OVERVIEW)),
+def sheets_in_use(results: Results, inputs: Inputs) -> list[str]:
+    """Those with something to say in this run, in the order of their tabs."""
+    run = Rendering(results, inputs)
+    tests = {name: SHEETS[name].in_use for name in sheets_of(inputs.format_version)}
+    return [name for name, test in tests.items() if (load(test)(run) if isinstance(test, str) else test)]
+
+
+def has_positions(run: Rendering) -> bool:
+    return run.results.portfolio is not None
+
+
+def has_past(run: Rendering) -> bool:
+    return run.inputs.change is not None
+
+
+def has_ticker(run: Rendering) -> bool:
+    return run.inputs.source == DOWNLOADS
+
+
+def if_room(_: Rendering) -> bool:
+    return True
+
+
+def summary_blocks(run: Rendering) -> list[Block]:
+    return [
+        *summary.blocks(run.results, run.forecast, run.risk, run.record),
+        *answer.blocks(run.lead, run.results.warnings, run.inputs.change),
+        *run.checks.blocks(),
     ]
-    blocks = []
-    for subtitle, banner in lines:
-        text = overview.description(results) if subtitle.sheet == OVERVIEW else results.description
-        blocks += [subtitle.block([[text]]), banner.block([[red_line]])]
-    return blocks + [heading_lines(sheet)[1].block([[red_line]]) for sheet in (PORTFOLIO, SCENARIOS)]
+
+
+def book_blocks(run: Rendering) -> list[Block]:
+    blocks = portfolio_blocks(run.results.portfolio, run.inputs.positions)
+    return [*blocks, run.banner(PORTFOLIO), run.banner(SCENARIOS)]
+
+
+def model_blocks(run: Rendering) -> list[Block]:
+    return [
+        *run.model.blocks(run.inputs.source),
+        page.SUBTITLE.block([[run.results.description]]),
+        page.BANNER.block([[run.checks.repeated_banner]]),
+    ]
+
+
+def forecast_blocks(run: Rendering) -> list[Block]:
+    return [*run.forecast.blocks(), *run.heading(FORECAST)]
+
+
+def risk_blocks(run: Rendering) -> list[Block]:
+    return [*run.risk.blocks(), *run.heading(RISK)]
+
+
+def backtest_blocks(run: Rendering) -> list[Block]:
+    return [*backtest.blocks(run.results), *run.heading(BACKTEST)]
+
+
+def diagnostics_blocks(run: Rendering) -> list[Block]:
+    return [*diagnostics.blocks(run.results), *run.heading(DIAGNOSTICS)]
+
+
+def compare_blocks(run: Rendering) -> list[Block]:
+    return [*compare.blocks(run.results), *run.heading(COMPARE)]
+
+
+def overview_blocks(run: Rendering) -> list[Block]:
+    return [*overview.blocks(run.results), *run.heading(OVERVIEW, overview.description(run.results))]
+
+
+def chart_blocks(run: Rendering) -> list[Block]:
+    return list(ChartData(run.results, run.model, run.forecast).blocks())
+
+
+def record_blocks(run: Rendering) -> list[Block]:
+    return run.record.blocks()

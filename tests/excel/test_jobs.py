@@ -61,7 +61,7 @@ def test_a_shorter_series_and_a_smaller_model_leave_nothing_behind(tmp_path):
     small = built(tmp_path, price_rows(300), "small.xlsx")
     changes = {"ar": 0, "dist": "normal", "horizon": 20, "backtest_days": 0}
     shrunk = refreshed(large.path, changes=changes, data=Grid.from_sheet("Prices", price_rows(300)))
-    for sheet in set(ALL) - {"Ledger", "Rescued", "History", "Summary"}:
+    for sheet in set(ALL) - {"Ledger", "Rescued", "History", "Summary", "Report"}:
         assert shrunk.values(sheet) == small.values(sheet), sheet
 
 

@@ -44,7 +44,11 @@ class Session:
         if by_name:  # LibreOffice does not load the button from a file that it has saved itself.
             self.document.run_macro("Volatility.Recalculate")
         else:
-            (binding,) = self.document.sheet(SUMMARY).DrawPage.Forms.getByIndex(0).getScriptEvents(0)
+            (binding,) = (
+                self.document.sheet(self.document.sheet_names()[0])
+                .DrawPage.Forms.getByIndex(0)
+                .getScriptEvents(0)
+            )
             self.document.run_script(binding.ScriptCode)
         result = folder / "result.json"
         return SimpleNamespace(**json.loads(result.read_text())) if result.exists() else None

@@ -18,6 +18,7 @@ COM_ERRORS = {"#DIV/0!": -2146826281, "#N/A": -2146826246, "#REF!": -2146826265,
 COM_VALUE_ERROR = -2146826273
 DATE_CELLS, FORMULA_CELLS = 2, 16
 FILL_DOWN = 0
+QUOTED = "'(?:[^']|'')+'"
 STRING = r'("[^"]*")'
 
 
@@ -38,12 +39,12 @@ def to_calc(formula):
         raise ComError(f"Excel takes no file prefix in {formula}")
     formula = re.sub(STRING + r"|\b(TRUE|FALSE)\b(?!\()", lambda found: found[1] or f"{found[2]}()", formula)
     formula = re.sub(STRING + "|,", lambda found: found[1] or ";", formula)
-    return re.sub(STRING + r"|(\w+)!", lambda found: found[1] or f"${found[2]}.", formula)
+    return re.sub(STRING + rf"|({QUOTED}|\w+)!", lambda found: found[1] or f"${found[2]}.", formula)
 
 
 def to_excel(formula):
     formula = re.sub(STRING + "|;", lambda found: found[1] or ",", formula)
-    return re.sub(STRING + r"|\$([A-Za-z]\w+)\.", lambda found: found[1] or f"{found[2]}!", formula)
+    return re.sub(STRING + rf"|\$({QUOTED}|[A-Za-z]\w+)\.", lambda found: found[1] or f"{found[2]}!", formula)
 
 
 class Collection(Dispatch):
@@ -110,6 +111,10 @@ class Workbook(Dispatch):
         return Collection(self.document.sheet_names(), lambda name: Worksheet(self, name))
 
     @property
+    def ActiveSheet(self):
+        return Worksheet(self, self.document.uno.CurrentController.ActiveSheet.Name)
+
+    @property
     def Names(self):
         names = self.document.uno.NamedRanges
         return Collection(names.getElementNames(), lambda name: Name(names.getByName(name)))
@@ -130,6 +135,14 @@ class Worksheet(Dispatch):
     @property
     def ProtectContents(self):
         return self.uno.isProtected()
+
+    @property
+    def Visible(self):
+        return -1 if self.uno.IsVisible else 0
+
+    @Visible.setter
+    def Visible(self, state):
+        self.uno.IsVisible = state == -1
 
     @property
     def UsedRange(self):

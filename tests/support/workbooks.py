@@ -72,9 +72,9 @@ def stored_values(path, sheet):
         return book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
 
 
-def published(book):
+def published(book, tab="History"):
     """The rows of an open workbook's History."""
-    return list(read_history(book.values("History"))[0].entries.values())
+    return list(read_history(book.values(tab))[0].entries.values())
 
 
 def address_of(rows, label, *, column=1, beside=1):

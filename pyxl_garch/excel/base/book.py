@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, runtime_checkable
 
+from pyxl_garch.errors import WorkbookError
+from pyxl_garch.excel.base.tabs import Tabs
 from pyxl_garch.sheets.grid.cells import Area, Block, Formula, Update, Value
 
 Contents = Iterator[tuple[int, int, Formula | float | str | bool]]
@@ -11,6 +13,10 @@ Known = Callable[[Sequence[Block]], bool]
 
 
 class Book(Protocol):
+    """Sheets go by their names in the catalogue, in arguments, answers and formulas. `tabs` translates."""
+
+    tabs: Tabs
+
     @property
     def name(self) -> str:
         """The file's name, for messages."""
@@ -23,6 +29,11 @@ class Book(Protocol):
         """Whether formulas' results are fresh. A file has those of when it was last saved, or none."""
 
     def sheet_names(self) -> list[str]: ...
+
+    def is_hidden(self, sheet: str) -> bool: ...
+
+    def refers_to(self, name: str) -> str | None:
+        """The formula of a workbook-level name, untranslated; None if there is no such name."""
 
     def named_area(self, name: str) -> Area | None:
         """Where a workbook-level name points now; None if it is missing or broken."""
@@ -44,7 +55,13 @@ class Book(Protocol):
         """
 
     def apply(self, update: Update) -> None:
-        """Write the cells and names. Formats, and everything else in the workbook, stay as they are."""
+        """Write the cells and names, and show or hide sheets. Formats and all else stay as they are."""
+
+
+def no_such_sheet(book: str, sheet: str) -> WorkbookError:
+    return WorkbookError(
+        f"{book} has no sheet named {sheet}. Run `pyxl-garch upgrade` on it to restore that."
+    )
 
 
 @runtime_checkable

@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import Path
 
 from pyxl_garch.errors import WorkbookError
-from pyxl_garch.excel.base.book import Contents, Known
+from pyxl_garch.excel.base.book import Contents, Known, no_such_sheet
+from pyxl_garch.excel.base.tabs import Tabs
 from pyxl_garch.excel.headless.cell_values import Reader, shared_strings
 from pyxl_garch.excel.headless.excel_tables import fitted_tables
 from pyxl_garch.excel.headless.index import Index
@@ -32,7 +33,7 @@ class FileBook:
         self._seen: dict[str, str] = {}
         with self.explained():
             self.package, self._part, self._suffix = open_package(data, name)
-            self.index = Index(self.package, self._part)
+            self.index = Index(self.package, self._part, Tabs())
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> "FileBook":
@@ -46,11 +47,25 @@ class FileBook:
         return book
 
     @property
+    def tabs(self) -> Tabs:
+        return self.index.tabs
+
+    @tabs.setter
+    def tabs(self, tabs: Tabs) -> None:
+        self.index = Index(self.package, self._part, tabs)
+
+    @property
     def date1904(self) -> bool:
         return self.index.date1904
 
     def sheet_names(self) -> list[str]:
         return list(self.index.worksheets)
+
+    def is_hidden(self, sheet: str) -> bool:
+        return sheet in self.index.hidden
+
+    def refers_to(self, name: str) -> str | None:
+        return self.index.refers_to(name)
 
     def named_area(self, name: str) -> Area | None:
         with self.explained():
@@ -79,30 +94,31 @@ class FileBook:
 
     def contents(self, sheet: str) -> Contents:
         with self.explained():
-            yield from self._reader.contents(self._sheet(sheet), sheet)
+            yield from self.tabs.read(self._reader.contents(self._sheet(sheet), sheet))
 
     def contents_unless(self, sheet: str, known: Known) -> Contents:
         with self.explained():
-            yield from self._reader.contents(self._sheet(sheet), sheet, known)
+            yield from self.tabs.read(self._reader.contents(self._sheet(sheet), sheet, known))
 
     def apply(self, update: Update) -> None:
         """All of the update is made, or none of it."""
+        update = self.tabs.written(update)
         with self.explained():
             for name in update.names:
                 self._part_of(name.sheet)
-            parts = self.index.changes(update.names)
+            parts = self.index.changes(update.names, update.shown)
             for sheet in {block.sheet for block in update.blocks} | {area.sheet for area in update.clear}:
                 blocks = [block for block in update.blocks if block.sheet == sheet]
                 clear = [area for area in update.clear if area.sheet == sheet]
                 parts[self._part_of(sheet)] = self._spliced(sheet, blocks, clear)
                 parts.update(fitted_tables(self.package, self._part_of(sheet), blocks, clear))
             self.package = self.package.replaced(parts)
-            self.index = Index(self.package, self._part)
+            self.index = Index(self.package, self._part, self.tabs)
 
     def replace_parts(self, parts: Mapping[str, Iterable[bytes] | None]) -> None:
         """Add, rewrite or (with None) remove whole parts of the zip, the styles among them."""
         self.package = self.package.replaced(parts)
-        self.index = Index(self.package, self._part)
+        self.index = Index(self.package, self._part, self.tabs)
         for derived in ("_date_styles", "_reader"):
             vars(self).pop(derived, None)
 
@@ -140,9 +156,7 @@ class FileBook:
 
     def _part_of(self, sheet: str) -> str:
         if sheet not in self.index.worksheets:
-            raise WorkbookError(
-                f"{self.name} has no sheet named {sheet}. If it was renamed, give it that name again."
-            )
+            raise no_such_sheet(self.name, sheet)
         return self.index.worksheets[sheet]
 
     def _sheet(self, sheet: str) -> SheetXml:

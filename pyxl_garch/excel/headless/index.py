@@ -1,11 +1,12 @@
 """The workbook part: which sheets there are, the defined names and how to calculate."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from lxml import etree
 
 from pyxl_garch.excel.base.notation import referred_area
+from pyxl_garch.excel.base.tabs import Tabs
 from pyxl_garch.excel.headless.package import (
     CONTENT_TYPES,
     DamageError,
@@ -22,23 +23,28 @@ _ORDER = ("sheets", "functionGroups", "externalReferences", "definedNames", "cal
 
 
 class Index:
-    def __init__(self, package: Package, part: str) -> None:
-        self._package = package
+    """`sheets` lists every tab in order, and `worksheets` gives parts. Both have names as code knows them."""
+
+    def __init__(self, package: Package, part: str, tabs: Tabs) -> None:
+        self._package, self.tabs = package, tabs
         self.part = part
         self._root = package.xml(part)
         self._links = package.relationships(part)
         by_id = {link.id: link for link in self._links}
-        self.tabs: list[str] = []
+        self.sheets: list[str] = []
+        self.hidden: set[str] = set()
         self.worksheets: dict[str, str] = {}
         for sheet in self._root.iterfind("{*}sheets/{*}sheet"):
-            name = decode(sheet.get("name", ""))
+            name = tabs.sheet(decode(sheet.get("name", "")))
             link = by_id.get(next((value for key, value in sheet.items() if key.endswith("}id")), ""))
-            self.tabs.append(name)
+            self.sheets.append(name)
+            if sheet.get("state", "visible") != "visible":
+                self.hidden.add(name)
             if link is not None and link.kind == "worksheet":
                 if package.find(link.part) is None:
                     raise DamageError(f"the sheet {name} is missing from its zip")
                 self.worksheets[name] = link.part
-        if not self.tabs:
+        if not self.sheets:
             raise DamageError("it lists no sheets")
 
     @property
@@ -48,21 +54,32 @@ class Index:
     def part_of(self, kind: str) -> str | None:
         return next((link.part for link in self._links if link.kind == kind), None)
 
-    def named_area(self, name: str) -> Area | None:
+    def refers_to(self, name: str) -> str | None:
         defined = _find_name(self._root, name, None)
-        area = None if defined is None else referred_area((defined.text or "").strip())
+        return None if defined is None else decode((defined.text or "").strip())
+
+    def named_area(self, name: str) -> Area | None:
+        area = self.tabs.area(referred_area(self.refers_to(name) or ""))
         return area if area and area.sheet in self.worksheets else None
 
     def defined_text(self, name: str, sheet: str) -> str | None:
-        scopes = (_find_name(self._root, name, tab) for tab in (str(self.tabs.index(sheet)), None))
-        return next((defined.text for defined in scopes if defined is not None), None)
+        scopes = (_find_name(self._root, name, tab) for tab in (str(self.sheets.index(sheet)), None))
+        return next(
+            (self.tabs.as_known(defined.text or "") for defined in scopes if defined is not None), None
+        )
 
-    def changes(self, names: Sequence[Name]) -> dict[str, Iterable[bytes] | None]:
-        """The parts to replace so that these names are set and every formula is calculated on opening."""
+    def changes(self, names: Sequence[Name], shown: Mapping[str, bool]) -> dict[str, Iterable[bytes] | None]:
+        """The parts to replace to set these names and tabs, and have every formula calculated on opening."""
         root = self._package.xml(self.part)
         before = serialise(root)
         for name in names:
-            _set_name(root, name, str(self.tabs.index(name.sheet)))
+            _set_name(root, name, str(self.sheets.index(name.sheet)))
+        active = {int(view.get("activeTab", 0)) for view in root.iterfind("{*}bookViews/{*}workbookView")}
+        for at, (sheet, tab) in enumerate(zip(self.sheets, root.iterfind("{*}sheets/{*}sheet"), strict=True)):
+            if shown.get(sheet):
+                tab.attrib.pop("state", None)
+            elif sheet in shown and sheet not in self.hidden and at not in active:
+                tab.set("state", "hidden")
         # The stored values of the user's own formulas and charts are stale once ours have changed.
         _child(root, "calcPr").set("fullCalcOnLoad", "1")
         after = serialise(root)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pyxl_garch.errors import WorkbookError
-from pyxl_garch.excel.base.notation import address, referred_area
+from pyxl_garch.excel.base.notation import address
 from pyxl_garch.excel.live.dialects import Rows, Worksheet, as_rows, halves, rejoined, shape_of, size_of
 from pyxl_garch.sheets.grid.cells import Area
 
@@ -30,7 +30,7 @@ class AppleScript:
         sheets = (AppleWorksheet(sheet, sheet.name) for sheet in book.sheets)
         return {sheet.name: sheet for sheet in sheets}
 
-    def named_area(self, book: Any, name: str) -> Area | None:
+    def refers_to(self, book: Any, name: str) -> str | None:
         names = book.names
         if name not in names:
             return None
@@ -38,7 +38,7 @@ class AppleScript:
         # Copying a sheet copies its names to sheet level, and Excel may answer with the copy's.
         if "!" in found.name:
             found = next((each for each in names if each.name == name), None)
-        return None if found is None else referred_area(found.refers_to)
+        return None if found is None else str(found.refers_to)
 
 
 class AppleWorksheet:
@@ -55,6 +55,12 @@ class AppleWorksheet:
 
     def is_filtered(self) -> bool:
         return bool(self._sheet.api.filter_mode.get())
+
+    def is_hidden(self) -> bool:
+        return not self._sheet.visible
+
+    def set_shown(self, is_shown: bool) -> None:
+        self._sheet.visible = is_shown
 
     def is_empty(self, area: Area) -> bool:
         cells = self._range(area).api.get_address(external=True)

@@ -5,22 +5,33 @@ Every call crosses to another process, so cells move in rectangles and the calls
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 from pyxl_garch.errors import WorkbookError
-from pyxl_garch.excel.base.book import Contents, Known
+from pyxl_garch.excel.base.book import Contents, Known, no_such_sheet
 from pyxl_garch.excel.base.cell_set import CellSet, area_of
-from pyxl_garch.excel.base.notation import address
+from pyxl_garch.excel.base.notation import address, referred_area
+from pyxl_garch.excel.base.tabs import Tabs, sheets_in
 from pyxl_garch.excel.live.applescript import AppleScript
 from pyxl_garch.excel.live.com import Com
 from pyxl_garch.excel.live.dialects import Dialect, Worksheet, size_of
 from pyxl_garch.excel.live.merging import MERGED_ROWS, Merged, Place, Rectangle, blank, merged
 from pyxl_garch.excel.live.sheet_reader import check_unprotected, sheet_contents, sheet_values
 from pyxl_garch.excel.live.transfers import Fill, Formulas, LongText, Transfer, Values, WriteBatcher
-from pyxl_garch.sheets.catalogue import CHART_DATA, DATA, GENERATED, RECORD, RESCUED, STATUS_CELL, SUMMARY
+from pyxl_garch.sheets.catalogue import (
+    CHART_DATA,
+    DATA,
+    GENERATED,
+    RECORD,
+    RESCUED,
+    SHEETS,
+    STATUS_CELL,
+    SUMMARY,
+)
 from pyxl_garch.sheets.grid.cells import Area, Block, Formula, Update, Value
 
 _PIECE_LENGTH = 255
@@ -40,6 +51,8 @@ class LiveBook:
         self._dialect = dialect or (AppleScript() if sys.platform == "darwin" else Com())
         # The top rows of each sheet that has been read to its end, and not written since.
         self._seen: dict[str, dict[Place, object]] = {}
+        self._names: dict[str, str | None] = {}
+        self.tabs = Tabs()
 
     @cached_property
     def name(self) -> str:
@@ -50,10 +63,18 @@ class LiveBook:
         return self._dialect.date1904(self._book)
 
     def sheet_names(self) -> list[str]:
-        return list(self._sheets)
+        return list(map(self.tabs.sheet, self._sheets))
+
+    def is_hidden(self, sheet: str) -> bool:
+        return self._sheet(sheet).is_hidden()
+
+    def refers_to(self, name: str) -> str | None:
+        if name not in self._names:
+            self._names[name] = self._dialect.refers_to(self._book, name)
+        return self._names[name]
 
     def named_area(self, name: str) -> Area | None:
-        return self._dialect.named_area(self._book, name)
+        return self.tabs.area(referred_area(self.refers_to(name) or ""))
 
     def values(self, sheet: str, *, strict: bool = True) -> list[list[Value]]:
         return sheet_values(self._sheet(sheet), self._dialect.cells_per_call, self.date1904)
@@ -66,7 +87,9 @@ class LiveBook:
 
     def contents_unless(self, sheet: str, known: Known) -> Contents:
         seen: dict[Place, object] = {}
-        cells = sheet_contents(self._sheet(sheet), self._dialect.cells_per_call, known, MERGED_ROWS)
+        cells = self.tabs.read(
+            sheet_contents(self._sheet(sheet), self._dialect.cells_per_call, known, MERGED_ROWS)
+        )
         for cell in cells:
             seen[cell[:2]] = cell[2]
             yield cell
@@ -80,7 +103,7 @@ class LiveBook:
             self._check_writable(sheet)
         with self._suspended():
             try:
-                self._write(update)
+                self._write(self.tabs.written(update))
             except Exception as error:
                 raise WorkbookError(
                     "Excel refused a cell part of the way through, so the sheets mix old and new results. "
@@ -94,13 +117,16 @@ class LiveBook:
         sheets = self._book.sheets
         active = sheets.active
         added = sheets.add(name, after=sheets[len(sheets) - 1])
-        added.range("A:A").number_format = sheets(DATA).range("A2").number_format
+        added.range("A:A").number_format = sheets(self.tabs.tab(DATA)).range("A2").number_format
         active.activate()
         vars(self).pop("_sheets", None)
 
     def show(self, update: Update) -> None:
         """Write the status line, with Excel left as it is so that the line appears at once."""
-        self._replace([], update.blocks)
+        # The first messages come before the run has looked for our sheets.
+        marked = (tab for tab in sheets_in(self.refers_to(SHEETS[SUMMARY].mark) or "") if tab in self._sheets)
+        tab = next(marked, self.tabs.tab(SUMMARY))
+        self._replace([], [replace(block, sheet=self.tabs.sheet(tab)) for block in update.blocks])
 
     def calculate(self) -> None:
         self._app.calculate()
@@ -123,6 +149,11 @@ class LiveBook:
         self._replace(small, [])
         for name in update.names:
             self._run("PutHiddenName", name.sheet, name.name, name.refers_to)
+        for sheet, is_shown in update.shown.items():
+            # Excel refuses if the workbook's structure is protected, which is no reason to fail a run.
+            with suppress(Exception):
+                if is_shown or self._book.sheets.active.name != self.tabs.tab(sheet):
+                    self._sheet(sheet).set_shown(is_shown)
         self._replace([], status)
 
     def _replace(self, clear: Sequence[Area], blocks: Sequence[Block]) -> None:
@@ -175,10 +206,10 @@ class LiveBook:
         """Call one of the helpers in templates/vba/Volatility.bas."""
         pieces = [text[start : start + _PIECE_LENGTH] for start in range(0, len(text), _PIECE_LENGTH)]
         book = self.name.replace("'", "''")
-        self._app.macro(f"'{book}'!{macro}")(sheet, target, *pieces)
+        self._app.macro(f"'{book}'!{macro}")(self.tabs.tab(sheet), target, *pieces)
 
     def _check_writable(self, name: str) -> None:
-        sheet = self._sheet(name)
+        sheet, name = self._sheet(name), self.tabs.tab(name)
         check_unprotected(sheet, name)
         # Excel would write only the visible rows, and each run of them from the top of the array.
         if sheet.is_filtered():
@@ -209,11 +240,9 @@ class LiveBook:
         return WriteBatcher(self.date1904, self._dialect.cells_per_call, self._dialect.longest_formula)
 
     def _sheet(self, name: str) -> Worksheet:
-        if name not in self._sheets:
-            raise WorkbookError(
-                f"{self.name} has no sheet named {name}. If it was renamed, name it so again."
-            )
-        return self._sheets[name]
+        if self.tabs.tab(name) not in self._sheets:
+            raise no_such_sheet(self.name, name)
+        return self._sheets[self.tabs.tab(name)]
 
 
 def _outside(places: Mapping[Place, object], areas: Sequence[Area]) -> list[Place]:

@@ -7,6 +7,7 @@ decimals, and hands over #SPILL! and the other newer errors as large negative nu
 from typing import Any
 
 from pyxl_garch.excel.base.notation import address, referred_area
+from pyxl_garch.excel.base.tabs import sheets_in
 from pyxl_garch.excel.live.dialects import Rows, Worksheet, as_rows
 from pyxl_garch.sheets.catalogue import ALL
 from pyxl_garch.sheets.grid.cells import LAST_COLUMN, LAST_ROW, Area
@@ -23,6 +24,7 @@ _ERRORS = {
     2045: "#SPILL!",
     2050: "#CALC!",
 }
+_VISIBLE, _HIDDEN = -1, 0
 
 
 class Com:
@@ -38,17 +40,17 @@ class Com:
         sheets = (ComWorksheet(sheet, sheet.Name) for sheet in book.api.Worksheets)
         return {sheet.name: sheet for sheet in sheets}
 
-    def named_area(self, book: Any, name: str) -> Area | None:
+    def refers_to(self, book: Any, name: str) -> str | None:
         try:
             found = book.api.Names(name)
         except Exception:  # COM has one error for every fault, a missing name included.
             return None
-        area = referred_area(found.RefersTo)
+        target = str(found.RefersTo)
         # Copying a sheet copies its names to sheet level, and Excel may answer with the copy's.
-        if (area is None or area.sheet not in ALL) and "!" in found.Name:
+        if set(sheets_in(target)).isdisjoint(ALL) and "!" in found.Name:
             found = next((each for each in book.api.Names if each.Name == name), None)
-            return None if found is None else referred_area(found.RefersTo)
-        return area
+            return None if found is None else str(found.RefersTo)
+        return target
 
 
 class ComWorksheet:
@@ -70,6 +72,12 @@ class ComWorksheet:
 
     def is_filtered(self) -> bool:
         return bool(self._api.FilterMode)
+
+    def is_hidden(self) -> bool:
+        return bool(self._api.Visible != _VISIBLE)
+
+    def set_shown(self, is_shown: bool) -> None:
+        self._api.Visible = _VISIBLE if is_shown else _HIDDEN
 
     def is_empty(self, area: Area) -> bool:
         cells = self._range(area)

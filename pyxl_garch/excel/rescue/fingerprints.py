@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyxl_garch.excel.rescue.number_checksums import checksum, checksums
-from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS, POSITIONS, SETTINGS
+from pyxl_garch.sheets.catalogue import DOWNLOADS, Role, with_role
 from pyxl_garch.sheets.grid.cells import Formula
 
 Content = Formula | bool | int | float | str
@@ -22,7 +22,7 @@ EMPTY = 0
 NUMBER, TEXT = 1, 2
 
 # Users insert, delete and move cells on these sheets at will, and Excel re-points our formulas to follow.
-_INPUT_SHEETS = {sheet.upper() for sheet in (DATA, DOWNLOADS, POSITIONS, SETTINGS)}
+_INPUT_SHEETS = {sheet.upper() for sheet in (DOWNLOADS, *with_role(Role.INPUT))}
 _CELL = r"\$?[A-Z]{1,3}\$?\d+"
 _TOKEN = re.compile(
     r"""(?P<text>"(?:[^"]|"")*")"""

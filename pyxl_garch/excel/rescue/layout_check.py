@@ -11,6 +11,7 @@ from pyxl_garch.errors import WorkbookError
 from pyxl_garch.excel.base.book import Book, Known, contents_unless
 from pyxl_garch.excel.rescue.fingerprints import Content
 from pyxl_garch.series.base.addresses import letters
+from pyxl_garch.sheets.catalogue import SHEETS
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.layout import Page
 
@@ -35,7 +36,7 @@ class LayoutCheck:
     def contents(self, known: Known = lambda _: False) -> Contents:
         """The sheet's contents, which end in an error if its layout has been disturbed."""
         page = self._page
-        frame, found = page.frame, self._book.named_area(f"Frame_{page.sheet}")
+        frame, found = page.frame, self._book.named_area(SHEETS[page.sheet].mark)
         if found is not None and found != frame:
             raise _shifted(page, found.bottom - frame.bottom, found.right - frame.right)
         lowest = frame.bottom + _ROWS_BELOW

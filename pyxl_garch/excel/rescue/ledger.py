@@ -2,7 +2,7 @@
 
 Each column holds one run's record. A run writes its own into a free column before it touches anything
 else, and empties the others last. If Excel is interrupted in between, the cells of both runs are known.
-One more column holds a memo from the last run that finished.
+One more column holds a memo from the last run that finished, and under it one of the tabs that it showed.
 """
 
 import base64
@@ -64,12 +64,18 @@ class Ledger:
         return self.columns[self._memo_column][1].removeprefix(_MEMO_MARK) if self._memo_column else ""
 
     @property
+    def tabs_memo(self) -> str:
+        return self.columns[self._memo_column].get(2, "") if self._memo_column else ""
+
+    @property
     def _memo_column(self) -> int | None:
         return next(
             (at for at, texts in self.columns.items() if texts.get(1, "").startswith(_MEMO_MARK)), None
         )
 
-    def replaced_by(self, record: Record, memo: str = "") -> tuple[list[Block], list[Block]]:
+    def replaced_by(
+        self, record: Record, memo: str = "", tabs_memo: str = ""
+    ) -> tuple[list[Block], list[Block]]:
         """The blocks to write before a run's own, and those to write after them."""
         texts, free = _encode(record), (column for column in count(1) if column not in self.columns)
         same = [column for column, old in self.columns.items() if list(old.values()) == texts]
@@ -79,8 +85,8 @@ class Ledger:
             for column, old in self.columns.items()
             if column not in (own, self._memo_column)
         ]
-        if memo != self.memo:
-            last.append(Block(LEDGER, 1, self._memo_column or next(free), [[_MEMO_MARK + memo]]))
+        if (memo, tabs_memo) != (self.memo, self.tabs_memo):
+            last.append(Block(LEDGER, 1, self._memo_column or next(free), [[_MEMO_MARK + memo, tabs_memo]]))
         return [] if same else [Block(LEDGER, 1, own, [texts])], last
 
 

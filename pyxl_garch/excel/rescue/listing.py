@@ -7,7 +7,9 @@ from typing import TypeAlias
 from pyxl_garch.excel.base.stored import stored
 from pyxl_garch.excel.rescue.fingerprints import NUMBER, ColumnFingerprints, is_formula, kind_of
 from pyxl_garch.excel.rescue.sheet_diff import ChangedCell
+from pyxl_garch.messages import Message, warning
 from pyxl_garch.series.base.addresses import letters
+from pyxl_garch.sheets.catalogue import RESCUED
 from pyxl_garch.sheets.grid.cells import Cell, Formula, Value
 
 # The sheet, the address and what was there, which may fill several cells.
@@ -63,6 +65,11 @@ def cell_names(sheet: str, places: Sequence[tuple[int, int]]) -> str:
 def first_few(names: Sequence[str], total: int) -> str:
     more = total - len(names[:_NAMED])
     return ", ".join(names[:_NAMED]) + (f" and {more:,} more" if more else "")
+
+
+def in_the_way(cells: str) -> Message:
+    text = f"What was typed in {cells} was in the way, and is now on the {RESCUED} sheet."
+    return warning("rescued", text, RESCUED)
 
 
 def _address_of(group: Sequence[ChangedCell]) -> str:

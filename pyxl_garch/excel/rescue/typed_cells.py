@@ -7,12 +7,14 @@ from functools import partial
 
 from pyxl_garch.excel.base.book import Book, Known, contents_unless
 from pyxl_garch.excel.base.cell_set import CellSet, area_of
+from pyxl_garch.excel.base.visibility import TabChanges
 from pyxl_garch.excel.rescue.dated_notes import dated_tables, moved_notes
 from pyxl_garch.excel.rescue.fingerprints import Content, kind_of
 from pyxl_garch.excel.rescue.layout_check import Contents, LayoutCheck
 from pyxl_garch.excel.rescue.ledger import Ledger, Record, record_of
-from pyxl_garch.excel.rescue.listing import RescuedRow, first_few, rescued_rows, runs
+from pyxl_garch.excel.rescue.listing import RescuedRow, first_few, in_the_way, rescued_rows, runs
 from pyxl_garch.excel.rescue.sheet_diff import ChangedCell, SheetDiff
+from pyxl_garch.messages import Message, key_of, warning
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets import status
 from pyxl_garch.sheets.catalogue import (
@@ -25,8 +27,8 @@ from pyxl_garch.sheets.catalogue import (
     STATUS_CELL,
     SUMMARY,
 )
-from pyxl_garch.sheets.grid.cells import LAST_ROW, Area, Block, Update
-from pyxl_garch.sheets.grid.layout import Page, Panel
+from pyxl_garch.sheets.grid.cells import Area, Block, Update
+from pyxl_garch.sheets.grid.layout import Page
 from pyxl_garch.sheets.inputs import downloads
 from pyxl_garch.sheets.pages import pages_of
 
@@ -61,19 +63,23 @@ def rescue(
     *,
     ledger: Ledger | None = None,
     memo: str = "",
+    tabs: TabChanges | None = None,
     more: Sequence[RescuedRow] = (),
-) -> tuple[Update, list[str]]:
+) -> tuple[Update, list[Message]]:
     """The update with its clears, rescued cells and ledger, and the warnings that go with them.
 
-    `memo` is left on the ledger for the next run, and `more` has further rows for Rescued. A writer that can
-    be stopped part of the way loses nothing if it writes Rescued first, and then keeps to the update's order.
+    `memo` and that of `tabs` are left on the ledger for the next run, and `more` has further rows for
+    Rescued. A writer that can be stopped part of the way loses nothing if it writes Rescued first, and then
+    keeps to the update's order.
     """
     pages = pages_of(version)
     sheets = [*pages, *{area.sheet for area in update.clear} & {DOWNLOADS}]
     checks = {sheet: LayoutCheck(book, pages[sheet]) for sheet in GENERATED if sheet in pages}
     contents = {sheet: partial(_contents, book, sheet, checks.get(sheet)) for sheet in sheets}
     ledger = ledger or Ledger.read(book)
-    record = record_of([block for block in update.blocks if block.sheet in sheets], book.date1904)
+    tabs = tabs or TabChanges()
+    results = [block for block in update.blocks if block.sheet in sheets and not _is_input(block, pages)]
+    record = record_of(results, book.date1904)
     if ledger.records:
         findings = _by_ledger(contents, update, ledger.records, pages)
     else:
@@ -81,16 +87,18 @@ def rescue(
     findings = [_with_notes(found, pages.get(found.sheet), update, book.date1904) for found in findings]
     clear = [area for found in findings for area in CellSet(found.old).without(_written(update, found.sheet))]
     untouched = [entry for old in ledger.records for entry in old if entry.area.sheet not in sheets]
-    first, last = ledger.replaced_by([*record, *untouched], memo)
+    first, last = ledger.replaced_by([*record, *untouched], memo, tabs.memo)
     rows = [row for found in findings for row in _rescued_rows(found)]
+    shown = dict(tabs.shown)
     if rows or more:
+        shown[RESCUED] = True
         first.insert(
             0, Block.of_rows(RESCUED, _first_free_row(book), 1, [(now, *row) for row in [*rows, *more]])
         )
     labels = [block for check in checks.values() for block in check.cleared_labels()]
     notes = [block for found in findings for block in found.moved_notes]
     blocks = [*first, *labels, *update.blocks, *notes, *last]
-    extended = replace(update, blocks=blocks, clear=[*update.clear, *clear])
+    extended = replace(update, blocks=blocks, clear=[*update.clear, *clear], shown=shown)
     return extended, list(_warnings(findings, guessed=not ledger.records))
 
 
@@ -155,7 +163,7 @@ def _by_guess(
     findings = []
     for sheet in contents:
         page = pages.get(sheet)
-        panels = [_extent(panel) for panel in page.panels] if page else []
+        panels = [panel.extent for panel in page.panels if not panel.is_input] if page else []
         diff = _diff(sheet, contents[sheet], update, [record], panels, page)
         changed = [cell for cell in diff.changed if diff.is_overwritten(cell)]
         typed = [cell for run in runs(changed, kind_of) if len(run) < _LOOKS_GENERATED for cell in run]
@@ -163,9 +171,10 @@ def _by_guess(
     return findings
 
 
-def _extent(panel: Panel) -> Area:
-    bottom = panel.top + panel.height - 1 if panel.height else LAST_ROW
-    return Area(panel.sheet, panel.top, panel.left, bottom, panel.left + len(panel.styles) - 1)
+def _is_input(block: Block, pages: Mapping[str, Page]) -> bool:
+    """What a run stores among a sheet's inputs is the user's from then on, and not a result to be cleared."""
+    panels = pages[block.sheet].panels if block.sheet in pages else ()
+    return CellSet(panel.extent for panel in panels if panel.is_input).meets(*area_of(block)[1:])
 
 
 def _with_notes(found: _Finding, page: Page | None, update: Update, date1904: bool) -> _Finding:
@@ -195,20 +204,23 @@ def _first_free_row(book: Book) -> int:
     return 1 + max([RESCUED_HEADER_ROW, *(row for row, _, _ in book.contents(RESCUED))])
 
 
-def _warnings(findings: Sequence[_Finding], *, guessed: bool) -> Iterator[str]:
+def _warnings(findings: Sequence[_Finding], *, guessed: bool) -> Iterator[Message]:
     if guessed and any(found.old for found in findings):
-        yield (
+        yield warning(
+            "no-ledger",
             f"The hidden {LEDGER} sheet was empty or damaged, so typing could not be told from old results. "
-            "Columns of changed figures were replaced, and single changed cells were kept."
+            "Columns of changed figures were replaced, and single changed cells were kept.",
         )
     if named := _named({found.sheet: found.typed for found in findings}):
-        yield f"What was typed in {named} was in the way, and is now on the {RESCUED} sheet."
+        yield in_the_way(named)
     if named := _named({found.sheet: [note for note, _ in found.homeless_notes] for found in findings}):
-        yield f"What was typed in {named} could not stay beside its date, and is now on the {RESCUED} sheet."
+        text = f"What was typed in {named} could not stay beside its date, and is now on the {RESCUED} sheet."
+        yield warning("rescued-note", text, RESCUED)
     if moved := [found.sheet for found in findings if found.was_rearranged]:
-        yield (
+        yield warning(
+            key_of("rearranged", *moved),
             f"Rows were inserted, deleted or sorted on {' and '.join(moved)}. The results are back in their "
-            "places: check any notes beside them and formulas of yours that point there."
+            "places: check any notes beside them and formulas of yours that point there.",
         )
 
 

@@ -1,7 +1,7 @@
 """The first step of a run: settings, prices and positions, with the caller's changes made in memory."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -66,7 +66,7 @@ class Given:
     positions: Positions
     update: Update
     messages: InputMessages
-    format_notes: list[str]
+    format_notes: Sequence[str]
 
     @property
     def prices(self) -> Prices:

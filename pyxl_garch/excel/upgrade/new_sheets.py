@@ -4,10 +4,13 @@ import re
 from copy import deepcopy
 from typing import Any
 
+from pyxl_garch.excel.base.tabs import Tabs
 from pyxl_garch.excel.headless.index import Index
+from pyxl_garch.excel.headless.xml_text import decode, encode
 from pyxl_garch.excel.upgrade.parts import RELATIONSHIP_ID, Parts, append, canonical
 from pyxl_garch.excel.upgrade.style_map import StyleMap
 from pyxl_garch.excel.upgrade.template import Template
+from pyxl_garch.excel.upgrade.worksheet import Worksheet
 
 # A drawing of buttons or comments owns a block of 1,024 shape numbers, which no other may use.
 _SHAPE_BLOCK = re.compile(rb'(<o:idmap [^>]*?data=")([\d, ]+)')
@@ -39,6 +42,27 @@ def add_sheet(
         if link.kind == "vmlDrawing":
             _renumber_shapes(parts, link.part)
     _list_sheet(parts, index, name, part, template)
+
+
+def listed_sheets(workbook: Any, tabs: Tabs) -> list[str]:
+    """Those of a workbook part that is being edited, in order."""
+    return [tabs.sheet(decode(sheet.get("name"))) for sheet in workbook.find("{*}sheets")]
+
+
+def open_in_place_of(parts: Parts, index: Index, added: str, sheet: Worksheet, name: str) -> None:
+    """If the workbook opens on `sheet`, which is called `name`, have it open on one that has been added."""
+    workbook = parts.tree(index.part)
+    listed, view = listed_sheets(workbook, index.tabs), workbook.find("{*}bookViews/{*}workbookView")
+    if view is None or view.get("activeTab") != str(listed.index(name)):
+        return
+    view.set("activeTab", str(listed.index(added)))
+    view.attrib.pop("firstSheet", None)
+    # Two selected sheets are a group, and what is typed on one goes on both.
+    for selected in sheet.root.iter("{*}sheetView"):
+        selected.attrib.pop("tabSelected", None)
+    link = workbook.find("{*}sheets")[listed.index(added)].get(RELATIONSHIP_ID)
+    part = next(each.part for each in parts.links(index.part) if each.id == link)
+    parts.tree(part).find("{*}sheetViews/{*}sheetView").set("tabSelected", "1")
 
 
 def _string_table(parts: Parts, index: Index) -> Any:
@@ -80,15 +104,18 @@ def _list_sheet(parts: Parts, index: Index, name: str, part: str, template: Temp
     """The tab goes after the one that precedes it in the template."""
     workbook = parts.tree(index.part)
     sheets = workbook.find("{*}sheets")
-    tabs = [sheet.get("name") for sheet in sheets]
-    order = template.index.tabs
+    tabs = listed_sheets(workbook, index.tabs)
+    order = template.index.sheets
     position = next((tabs.index(tab) + 1 for tab in reversed(order[: order.index(name)]) if tab in tabs), 0)
     # Sheet-level names and the open tab refer to sheets by position.
+    for view in workbook.iterfind("{*}bookViews/{*}workbookView"):
+        view.set("activeTab", view.get("activeTab", "0"))
     for tag, key in ("definedName", "localSheetId"), ("workbookView", "activeTab"):
         for element in workbook.iterfind(f".//{{*}}{tag}[@{key}]"):
             if int(element.get(key)) >= position:
                 element.set(key, str(int(element.get(key)) + 1))
-    sheet = append(sheets, "sheet", name=name, sheetId=str(max(int(s.get("sheetId")) for s in sheets) + 1))
+    number = max(int(each.get("sheetId")) for each in sheets) + 1
+    sheet = append(sheets, "sheet", name=encode(index.tabs.tab(name)), sheetId=str(number))
     if state := template.package.xml(template.index.part).find("{*}sheets")[order.index(name)].get("state"):
         sheet.set("state", state)
     sheet.set(RELATIONSHIP_ID, parts.link(index.part, "worksheet", part))

@@ -6,8 +6,8 @@ sets a number format (which depends on the locale) and the headless one never ad
 
 import datetime as dt
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from pyxl_garch.series.base.addresses import letters
@@ -92,6 +92,8 @@ class Update:
     blocks: Sequence[Block] = ()
     clear: Sequence[Area] = ()
     names: Sequence[Name] = ()
+    shown: Mapping[str, bool] = field(default_factory=dict)
+    """The sheets to show and, with False, to hide. The one that is open on the screen is never hidden."""
 
 
 def whole_sheet(sheet: str) -> Area:
@@ -100,6 +102,11 @@ def whole_sheet(sheet: str) -> Area:
 
 def absolute(row: int, column: int) -> str:
     return f"${letters(column)}${row}"
+
+
+def qualified(sheet: str, cells: str) -> str:
+    """A reference to cells on one of our sheets."""
+    return f"'{sheet}'!{cells}" if " " in sheet else f"{sheet}!{cells}"
 
 
 def without_underflow(number: float) -> float:

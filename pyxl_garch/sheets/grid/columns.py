@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyxl_garch.series.base.addresses import letters
-from pyxl_garch.sheets.grid.cells import Cell, Formula, Value, absolute
+from pyxl_garch.sheets.grid.cells import Cell, Formula, Value, absolute, qualified
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE, Expr
 
-# An absolute row follows a $, and no function that we use has a digit in its name.
-_RELATIVE_ROW = re.compile(r"(?<=[A-Z])\d+")
+# An absolute row follows a $, and no function that we use has a digit in its name. A renamed sheet may.
+_RELATIVE_ROW = re.compile(r""""[^"]*"|'[^']*'|(?<=[A-Z])(\d+)""")
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,12 @@ class FilledColumn:
     def texts(self) -> Iterator[str]:
         """The formula as it reads in each cell below the head."""
         count = len(self.values)
-        rows = _RELATIVE_ROW.findall(self.formula)
+        rows = list(filter(None, _RELATIVE_ROW.findall(self.formula)))
         if not rows:
             return repeat(self.formula, count)
-        template = _RELATIVE_ROW.sub("%d", self.formula.replace("%", "%%"))
+        template = _RELATIVE_ROW.sub(
+            lambda found: "%d" if found[1] else found[0], self.formula.replace("%", "%%")
+        )
         return map(template.__mod__, zip(*(range(int(row), int(row) + count) for row in rows), strict=True))
 
 
@@ -54,17 +56,17 @@ class SheetColumn:
 
     def __getitem__(self, item: int) -> Expr:
         """A reference that moves when it is filled down."""
-        return Expr(f"{self.sheet}!{letters(self.column)}{self.top + item}", self.values[item])
+        return Expr(qualified(self.sheet, f"{letters(self.column)}{self.top + item}"), self.values[item])
 
     def pinned(self, item: int) -> Expr:
-        return Expr(f"{self.sheet}!{absolute(self.top + item, self.column)}", self.values[item])
+        return Expr(qualified(self.sheet, absolute(self.top + item, self.column)), self.values[item])
 
     def span(self, first: int, stop: int | None = None, *, moving: bool = False) -> Expr:
         """The range of items from `first` up to but not including `stop`."""
         stop = len(self.values) if stop is None else stop
         corners = absolute(self.top + first, self.column) + ":" + absolute(self.top + stop - 1, self.column)
         return Expr(
-            f"{self.sheet}!{corners.replace('$', '') if moving else corners}", self.values[first:stop]
+            qualified(self.sheet, corners.replace("$", "") if moving else corners), self.values[first:stop]
         )
 
     def filled(self, first: int, formula: Callable[[int], Expr | None], regular: int = 0) -> FilledColumn:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from pyxl_garch.sheets.grid.cells import Cell, Formula, absolute
+from pyxl_garch.sheets.grid.cells import Cell, Formula, absolute, qualified
 
 NOT_AVAILABLE = "n/a"
 
@@ -77,7 +77,7 @@ class Expr:
         return self.text if self.binding >= needed else f"({self.text})"
 
     def formula(self, sheet: str) -> str:
-        return "=" + self.text.replace(f"{sheet}!", "")
+        return "=" + self.text.replace(qualified(sheet, ""), "")
 
     def cell(self, sheet: str) -> Cell:
         """The cell for this on `sheet`. Where Excel would show an error, it says n/a."""
@@ -105,7 +105,7 @@ def _apply(left: Operand, symbol: str, right: Operand) -> Expr:
 
 
 def reference(sheet: str, row: int, column: int, value: float) -> Expr:
-    return Expr(f"{sheet}!{absolute(row, column)}", np.float64(value))
+    return Expr(qualified(sheet, absolute(row, column)), np.float64(value))
 
 
 def total(terms: Iterable[Expr | None]) -> Expr:

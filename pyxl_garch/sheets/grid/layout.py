@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from pyxl_garch.sheets.catalogue import SINCE
-from pyxl_garch.sheets.grid.cells import Area, Block, Cell, Column, without_underflow
+from pyxl_garch.sheets.catalogue import SHEETS
+from pyxl_garch.sheets.grid.cells import LAST_ROW, Area, Block, Cell, Column, without_underflow
 from pyxl_garch.sheets.grid.columns import number
 from pyxl_garch.sheets.grid.expr import Expr, reference
 
@@ -38,7 +38,8 @@ class Panel:
     """A table whose first row of content is `top`. Without a `height` it grows down its columns.
 
     Its headings stand in the row above, and its title above those. `figures` gives the second column a
-    style for each row. `since` is the format that added it to an older sheet.
+    style for each row. `since` is the format that added it to an older sheet. The cells of a panel that
+    `is_input` are the user's to fill: no run clears them.
     """
 
     sheet: str
@@ -50,10 +51,16 @@ class Panel:
     title: str = ""
     figures: tuple[Style, ...] = ()
     since: int = 1
+    is_input: bool = False
+
+    @property
+    def extent(self) -> Area:
+        bottom = self.top + self.height - 1 if self.height else LAST_ROW
+        return Area(self.sheet, self.top, self.left, bottom, self.left + len(self.styles) - 1)
 
     @property
     def first_format(self) -> int:
-        return max(self.since, SINCE.get(self.sheet, 1))
+        return max(self.since, SHEETS[self.sheet].since)
 
     def styles_in(self, row: int) -> tuple[Style, ...]:
         return (self.styles[0], self.figures[row]) if self.figures else self.styles

@@ -72,7 +72,7 @@ def blocks(answer: Answer, warnings: Sequence[str], change: Change | None) -> li
         summary.VERDICT.block([[f"{GRADES[verdict.grade]} {verdict.text}"]]),
         summary.ANSWER_TITLE.block([[answer.caption]]),
         summary.ANSWER.block([[answer.var]]),
-        summary.MEANING.block([[answer.meaning], [_change_sentence(change) if change else None]]),
+        summary.MEANING.block([[answer.meaning], [change_sentence(change) if change else None]]),
         summary.FIRST_WARNINGS.block([line] for line in _first_warnings(warnings)),
     ]
     if change is not None:
@@ -105,7 +105,7 @@ def _causes(change: Change) -> dict[str, float]:
     return {"the position": change.position, **markets, "settings": change.settings}
 
 
-def _change_sentence(change: Change) -> str:
+def change_sentence(change: Change) -> str:
     causes = _causes(change)
     moved, since = sum(causes.values()), f"since {change.previous_date:%Y-%m-%d}"
     amount = f"{abs(moved):,.{0 if abs(change.previous_var) >= 1000 else 2}f}"

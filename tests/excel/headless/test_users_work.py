@@ -83,7 +83,7 @@ def test_the_result_passes_the_audit(copy_saved_by):
 @pytest.mark.parametrize("program", ["openpyxl", "LibreOffice"])
 def test_typing_on_every_sheet_that_a_run_writes_is_kept(request, copy_saved_by, program):
     path = copy_saved_by("ourselves")
-    places = {"Summary": "B2", "Portfolio": "A3", "Scenarios": "A3"}
+    places = {"Report": "B2", "Summary": "B2", "Portfolio": "A3", "Scenarios": "A3"}
     typed = {(sheet, places.get(sheet, "A2")): f"Note on {sheet}" for sheet in WRITTEN}
     typed |= {("Model", "B7"): 0.125, ("Model", "N40"): "=M40*2", ("Model", "J310"): "below the table"}
     beside = {("Risk", "Z3"): "out of the way"}

@@ -82,7 +82,7 @@ def test_each_sheet_is_as_in_a_new_workbook(both, name):
         lambda s: sorted((str(rule.sqref), rule.formula1) for rule in s.data_validations.dataValidation),
         lambda s: (s.page_setup, s.page_margins, s.print_options, str(s.oddFooter), s.row_breaks),
         lambda s: (s.print_area, s.print_titles, s.sheet_properties.pageSetUpPr, s.sheet_properties.tabColor),
-        lambda s: (s.sheet_state, s.views, s.merged_cells.ranges, list(s.tables)),
+        lambda s: (s.views, s.merged_cells.ranges, list(s.tables)),
         lambda s: {key: name.value for key, name in s.defined_names.items()},
         rules,
         charts,

@@ -20,7 +20,15 @@ from tests.support.button import opened_with_button
 from tests.support.command import run
 from tests.support.packages import audit, cells_of, parts_of, zipped
 from tests.support.resaving import by_office, by_openpyxl, like_excel
-from tests.support.workbooks import beside, differences, refreshed, simulated_prices, stored_values, weekdays
+from tests.support.workbooks import (
+    beside,
+    differences,
+    published,
+    refreshed,
+    simulated_prices,
+    stored_values,
+    weekdays,
+)
 from tests.support.yahoo import replayed_yahoo
 
 RELEASED = Path(__file__).resolve().parents[2] / "fixtures" / "format-1-own-work.xlsm"
@@ -132,7 +140,7 @@ def test_an_upgraded_workbook_is_fully_calculated(office, path):
 def test_typing_where_the_upgrade_writes_is_rescued(path):
     old, new = Template(1, macros=True), Template(FORMAT_VERSION, macros=True)
     typed = {("Guide", 5, 2): "My own wording", ("Settings", 3, 1): "Duration"}
-    for sheet in set(GENERATED) & set(old.index.tabs):
+    for sheet in set(GENERATED) & set(old.index.sheets):
         places = {*new.cells(sheet).keys() - old.cells(sheet).keys()}
         places |= {(panel.top, panel.left) for panel in PAGES[sheet].panels if panel.since > 1}
         typed |= {(sheet, *place): f"Mine at {sheet} {place}" for place in places}
@@ -169,9 +177,11 @@ def test_a_users_sheet_with_a_name_of_ours_is_neither_read_nor_written(path):
     assert_same_figures(refreshed(path).values("Summary"))
     for name in ("History", "Positions", "portfolio"):
         assert cells_of(FileBook.open(path), name) == cells_of(before, name)
-    saved = path.read_bytes()
-    assert "History and one named Positions and one named portfolio" in run("upgrade", path).error
-    assert path.read_bytes() == saved and list(path.parent.iterdir()) == [path]
+    assert "ours is named 'GARCH Portfolio'" in upgrade(path).out
+    assert refreshed(path).results.portfolio is None
+    for name in ("History", "Positions", "portfolio"):
+        assert cells_of(FileBook.open(path), name) == cells_of(before, name)
+    assert len(published(FileBook.open(path), "GARCH History")) == 1
 
 
 def test_a_users_name_that_is_one_of_ours_stays_theirs(path):
