@@ -17,6 +17,7 @@ from pyxl_garch.models.regressors import Regressor, Regressors
 from pyxl_garch.models.runtime.memory import Memory
 from pyxl_garch.models.selection.candidates import SharedOptions
 from pyxl_garch.models.selection.search import Limits, search
+from pyxl_garch.models.spec import make_spec
 from tests.models.fits import fit
 from tests.support.samples import series, stale
 
@@ -97,6 +98,13 @@ def test_the_work_on_an_overgrown_model_is_bounded_and_repeatable(monkeypatch):
     assert sum(memory.fields.passes for memory in workspaces) < 4000
     assert found.loglik >= fit(y, "aparch", order=(2, 2), dist="skew-ged").loglik
     assert fit(y, "aparch", **options).params == found.params
+
+
+def test_a_refit_of_a_very_large_model_climbs_from_the_fit_before(monkeypatch):
+    y, large = series()[:400], make_spec("gjr", (4, 4), dist="skew-t")
+    monkeypatch.setattr(multistart, "_inherited", lambda *_: pytest.fail("The whole search ran."))
+    start = {"mu": 0.0, "alpha1": 0.05, "beta1": 0.9, "shape": 8.0, "skew": 1.0}
+    assert estimator.estimate(y, large, start=start).converged
 
 
 def test_a_fit_that_runs_out_of_work_says_so_and_is_not_called_converged(monkeypatch):

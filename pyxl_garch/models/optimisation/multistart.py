@@ -15,7 +15,14 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.models.optimisation import starting_values
 from pyxl_garch.models.optimisation.nonsmooth import at_lowest_power, best_cusp, least_power, refined
 from pyxl_garch.models.optimisation.objective import ROUGH, LocalMaximum, Objective
-from pyxl_garch.models.optimisation.starting_values import combinations, halves, is_overgrown, nested, smaller
+from pyxl_garch.models.optimisation.starting_values import (
+    combinations,
+    family_size,
+    halves,
+    is_overgrown,
+    nested,
+    smaller,
+)
 from pyxl_garch.models.primitives.parameter import MEAN, stem_of
 from pyxl_garch.models.spec import Spec
 from pyxl_garch.models.variance.interface import Values
@@ -24,6 +31,7 @@ from pyxl_garch.models.variance.interface import Values
 _CONTENDING, _CONTENDERS = 4.0, 3
 _INHERITED = 5
 _SAME = 1e-3
+_LARGE_FAMILY = 100
 # Over the data. An in-mean model takes its rows one at a time, which is about ten times as slow.
 _PASSES, _PASSES_IN_MEAN = 30_000, 3_000
 
@@ -95,9 +103,11 @@ def _search(objective: Objective, start: Values | None, known: Known) -> list[Lo
     # Lags of the shock alone, or of one part of the mean, add no maxima.
     single = spec.order[1] <= (spec.order[0] == 1) and not (spec.ar and spec.ma) and not spec.has_premium
     optimum = objective.maximise(objective.theta_of(typical | dict(start or {})))
+    # A backtest cannot wait for the whole search of a large model at every refit.
     if start and is_overgrown(spec) and (optimum.loglik > -math.inf or objective.met_zero_variance):
-        # A backtest cannot wait for the whole search at every refit.
         return [_finished(objective, optimum)]
+    if start and family_size(spec) > _LARGE_FAMILY and (near := _finished(objective, optimum)).converged:
+        return [near]
     if single and optimum.loglik > -math.inf:
         optimum = _finished(objective, optimum)
     unimodal = is_unimodal(objective, optimum)

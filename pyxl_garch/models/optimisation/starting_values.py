@@ -144,19 +144,22 @@ def combinations(spec: Spec) -> int:
     return variances * (spec.ar + 1) * (spec.ma + 1)
 
 
+def family_size(spec: Spec) -> int:
+    """How many choices of orders, variance model and distribution are nested in this one."""
+    models, special = 1, spec.variance_model.contains
+    while special:
+        models, special = models + 1, variance_model(special.model).contains
+    distributions: int = 2 ** sum(name in spec.parameters for name in ("shape", "skew"))
+    return combinations(spec) * models * distributions
+
+
 def is_overgrown(spec: Spec) -> bool:
     """Whether too many of the models nested in this one have a premium or variance regressors.
 
     Those are slow to fit, so it inherits only from itself without the premium, or else the regressors.
     """
     extras = spec.has_premium + bool(spec.regressors_of("variance"))
-    if not extras:
-        return False
-    models, special = 1, spec.variance_model.contains
-    while special:
-        models, special = models + 1, variance_model(special.model).contains
-    distributions = 2 ** sum(name in spec.parameters for name in ("shape", "skew"))
-    return bool(combinations(spec) * models * distributions * extras**2 > _MOST_WITH_EXTRAS)
+    return bool(extras) and family_size(spec) * extras**2 > _MOST_WITH_EXTRAS
 
 
 def _by_orders(spec: Spec, unimodal: bool) -> Iterator[Spec]:
