@@ -228,4 +228,4 @@ def _search(search: Search) -> Iterator[str]:
             for each in shown
         ],
     )
-    yield from paragraphs(*(f"Failed: {failure.label}. {failure.reason}" for failure in search.failures))
+    yield from paragraphs(*(f"Left out: {failure.label}. {failure.reason}" for failure in search.failures))
