@@ -1,9 +1,10 @@
-"""Sets pyxl_garch up, with nothing but Python. On Windows, double-click Setup.cmd.
+"""Sets pyxl_garch up, with nothing but Python. On Windows, Setup.cmd finds a Python and runs this.
 
 python bootstrap.py                           install for this user, wire up the button, and run the sample
 python bootstrap.py test [ARGS...]            install into .venv here, and run the tests with pytest's ARGS
 python bootstrap.py bundle FOLDER             make a set-up that needs no network, for computers like this one
 python bootstrap.py bundle FOLDER VERSION...  the same for 64-bit Windows with these Pythons, such as 3.13
+python bootstrap.py installer OUT.exe         on Linux, make a Windows installer with Python inside, and OUT.zip
 """
 
 # An old Python has to get as far as the version check, so this file keeps to the syntax of 3.6.
@@ -50,6 +51,11 @@ there = dict(
 markers.default_environment = there.copy
 runpy.run_module("pip", run_name="__main__")
 """
+INSTALLER_PACKAGES = ("distlib==0.4.5", "markdown-it-py==4.4.0")
+INSTALLER_PROGRAMS = {
+    "micromamba": "to fetch Python for Windows from conda-forge",
+    "makensis": "to pack it; on Debian or Ubuntu, install nsis",
+}
 # Each worker starts its own LibreOffice and builds each file's fixtures once.
 PYTEST = ("-m", "pytest", "-rsfE", "--no-fold-skipped", "-n", "auto", "--maxprocesses=4", "--dist=loadfile")
 
@@ -66,6 +72,8 @@ def main(arguments: "list[str]") -> int:
         return run_tests(arguments[1:])
     if arguments[:1] == ["bundle"] and arguments[1:]:
         bundle(Path(arguments[1]).resolve(), arguments[2:])
+    elif arguments[:1] == ["installer"] and len(arguments) == 2:
+        installer(Path(arguments[1]).resolve())
     elif arguments:
         print(__doc__)
         return 0 if arguments[0] in ("-h", "--help") else 2
@@ -174,11 +182,7 @@ def bundle(target: Path, windows_versions: "list[str]") -> None:
             sys.exit(f"'{version}' is not a version of Python from 3.11 on. Give one such as 3.13.")
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
-        create_environment(work / "env")
-        python = program(work / "env", "python")
-        sources = copy_of_sources(work / "sources")
-        run([python, "-I", "-m", "pip", "wheel", *QUIETLY, "--no-deps", "-w", work, sources], PIP_FAILED)
-        (ours,) = work.glob("*.whl")
+        python, ours = build_wheel(work)
         for version in windows_versions or [""]:
             download(python, ours, version, work / WHEELS)
         # Only now, so that a failure leaves no half of a bundle.
@@ -188,19 +192,47 @@ def bundle(target: Path, windows_versions: "list[str]") -> None:
     print(f"Copy {target} to each computer, and there double-click Setup.cmd or run bootstrap.py.")
 
 
+def installer(target: Path) -> None:
+    """The work is done by the package `installer`, in an environment that has its tools."""
+    if not (ROOT / "installer").is_dir():
+        sys.exit("An installer is made in the folder of pyxl_garch's sources, and this is a bundle.")
+    if target.suffix.lower() != ".exe" or target.is_dir():
+        sys.exit(f"{target} must be a file whose name ends in .exe, such as pyxl_garch-setup.exe.")
+    for name, purpose in INSTALLER_PROGRAMS.items():
+        if not shutil.which(name):
+            sys.exit(f"{name} is not on the PATH. The installer needs it {purpose}.")
+    with tempfile.TemporaryDirectory() as folder:
+        python, ours = build_wheel(Path(folder))
+        run([python, "-I", *PIP_INSTALL, *INSTALLER_PACKAGES], PIP_FAILED)
+        run([python, "-E", "-B", "-m", "installer.build", target, ours], "No installer was made.")
+
+
+def build_wheel(work: Path) -> "tuple[Path, Path]":
+    """The Python of a new environment in that folder, and our wheel."""
+    create_environment(work / "env")
+    python = program(work / "env", "python")
+    sources = copy_of_sources(work / "sources")
+    run([python, "-I", "-m", "pip", "wheel", *QUIETLY, "--no-deps", "-w", work, sources], PIP_FAILED)
+    (ours,) = work.glob("*.whl")
+    return python, ours
+
+
 def download(python: Path, ours: Path, windows_version: str, wheels: Path) -> None:
     """Our wheel and all that it needs: for this computer's Python, or for that version on Windows."""
     pip, kind = ["-m", "pip", "download"], kind_of_python()
     if windows_version:
-        # With no third number, the packages are those that suit every release of the version.
-        major, minor, micro = f"{windows_version}.0".split(".")[:3]
-        full, kind = f"{major}.{minor}.{micro}", f"{major}.{minor}-win-amd64"
-        pip = ["-c", PIP_AS_ON_WINDOWS, full, "download", "--platform=win_amd64", f"--python-version={full}"]
+        pip, kind = pip_for_windows(windows_version), "{}.{}-win-amd64".format(*windows_version.split("."))
     print(f"Downloading the packages for Python {kind}")
     run(
         [python, "-I", *pip, *QUIETLY, "--only-binary=:all:", "--dest", wheels / kind, ours],
         f"pip could not get every package for Python {kind}; its reason is above.",
     )
+
+
+def pip_for_windows(version: str) -> "list[str]":
+    """Python's arguments for `pip download`. With no third number, the packages suit every release."""
+    full = ".".join(f"{version}.0".split(".")[:3])
+    return ["-c", PIP_AS_ON_WINDOWS, full, "download", "--platform=win_amd64", f"--python-version={full}"]
 
 
 def run_tests(arguments: "list[str]") -> int:

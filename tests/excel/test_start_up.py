@@ -21,7 +21,7 @@ def python(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Path, "home", lambda: home)
         venv.create(wiring.environment(), symlinks=os.name != "nt")
-        repair.install_start_up()
+        repair.install_start_up(wiring.environment())
         return wiring.interpreter(sys.platform)
 
 

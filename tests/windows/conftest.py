@@ -14,7 +14,7 @@ from pyxl_garch.excel.install import wiring
 from tests.support.workbooks import built, price_rows
 
 # They use the real home folder, so they must be asked for.
-collect_ignore_glob = [] if os.environ.get("PYXL_GARCH_SET_UP") else ["test_*.py"]
+collect_ignore_glob = [] if os.environ.get("PYXL_GARCH_INSTALLER") else ["test_*.py"]
 
 FORMAT_1 = Path(__file__).resolve().parents[1] / "fixtures" / "format-1.xlsm"
 

@@ -4,21 +4,19 @@ import io
 import locale
 import os
 import sys
+import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from pyxl_garch import __version__
+from pyxl_garch.excel.base.resources import template_bytes
 from pyxl_garch.excel.install import wiring
-from pyxl_garch.excel.install.launch import Probe, probe
+from pyxl_garch.excel.install.launch import REINSTALL, Probe, Silence, probe
 from pyxl_garch.excel.install.start_up import python_variables
 
 FIX = "Run `pyxl-garch doctor --fix`."
-REINSTALL = (
-    "Close Excel and run the set-up again: Setup.cmd on Windows, `python bootstrap.py` elsewhere. "
-    "If you installed with pip, reinstall and run `pyxl-garch doctor --fix`."
-)
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,9 @@ class Finding:
     subject: str
     detail: str
     mend: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.level:<6}{self.subject}: {self.detail} {self.mend}".rstrip()
 
 
 def examine(workbooks: Sequence[Path], platform: str = sys.platform) -> Iterator[Finding]:
@@ -42,11 +43,11 @@ def examine(workbooks: Sequence[Path], platform: str = sys.platform) -> Iterator
         yield Finding("fault", "Interpreter", f"The button runs {python}, which is not there.", FIX)
         return
     found = probe(python)
-    is_misled = isinstance(found, str)
+    is_misled = isinstance(found, Silence)
     if is_misled:
         found = probe(python, ignore_variables=True)
-    if isinstance(found, str):
-        yield Finding("fault", "Interpreter", found, REINSTALL)
+    if isinstance(found, Silence):
+        yield Finding("fault", "Interpreter", found.cause, found.mend)
         return
     yield _interpreter(python, found)
     if has_button:
@@ -114,7 +115,7 @@ def _functions(found: Probe) -> Finding:
         return Finding("fault", subject, f"xlwings' DLL is not in {wiring.environment()}.", FIX)
     if "windowsapps" in found.base.lower():
         detail = "This Python is the Microsoft Store's, which runs the button but cannot serve them."
-        return Finding("note", subject, detail, "Install Python from python.org and run Setup.cmd again.")
+        return Finding("note", subject, detail, "Use the installer, or Python from python.org.")
     return Finding("ok", subject, "xlwings' DLL is in place.")
 
 
@@ -149,13 +150,12 @@ def _compiler(found: Probe) -> Finding:
 
 
 def _template(found: Probe) -> Finding:
-    from pyxl_garch.excel.base.resources import template_bytes
-
     embedded = _conf(template_bytes(macros=True))[wiring.VERSION_KEY]
     return _xlwings("New workbooks", embedded, found, REINSTALL)
 
 
 def _workbook(path: Path, found: Probe, platform: str) -> Iterator[Finding]:
+    # Imported here, so that the doctor still starts when compiled packages are missing or blocked.
     from python_calamine import CalamineError
 
     rebuild = "Make a new one with `pyxl-garch build -o new.xlsm` and paste your data and settings into it."
@@ -166,6 +166,15 @@ def _workbook(path: Path, found: Probe, platform: str) -> Iterator[Finding]:
     if wiring.VERSION_KEY not in conf or path.suffix.lower() == ".xlsx":
         yield Finding(
             "fault", path.name, "This is not a readable pyxl_garch workbook with a button.", rebuild
+        )
+        return
+    if not _has_macros(path):
+        mend = (
+            "Ask IT to release the original, or have it sent through a shared folder. "
+            "`pyxl-garch refresh` works without macros."
+        )
+        yield Finding(
+            "fault", path.name, "Its macros are gone: a mail filter or a scanner may remove them.", mend
         )
         return
     yield _xlwings(path.name, conf[wiring.VERSION_KEY], found, rebuild)
@@ -179,6 +188,14 @@ def _workbook(path: Path, found: Probe, platform: str) -> Iterator[Finding]:
     if platform == "win32" and os.access(f"{path}:Zone.Identifier", os.F_OK):
         detail = "It is marked as downloaded, so Excel may block its macros."
         yield Finding("note", path.name, detail, "Right-click the file, choose Properties and tick Unblock.")
+
+
+def _has_macros(path: Path) -> bool:
+    """An .xls file is no zip, and is given the benefit of the doubt."""
+    if not zipfile.is_zipfile(path):
+        return True
+    with zipfile.ZipFile(path) as archive:
+        return any(part.filename.endswith("vbaProject.bin") and part.file_size for part in archive.infolist())
 
 
 def _xlwings(subject: str, embedded: str, found: Probe, mend: str) -> Finding:

@@ -10,8 +10,13 @@ from pathlib import Path
 
 from pyxl_garch.excel.base.exit_hook import REFUSE_EXIT_HOOK
 from pyxl_garch.excel.install import wiring
+from pyxl_garch.excel.install.blocked import blocked_advice
 from pyxl_garch.excel.install.start_up import FROM_EXCEL
 
+REINSTALL = (
+    "Close Excel and run the installer or the set-up again. If you installed with pip, reinstall and run "
+    "`pyxl-garch doctor --fix`. If the fault comes back, ask IT whether a virus scanner is removing files."
+)
 _PROBE_SECONDS = 300
 # It starts like xlwings' command line. The rest comes by standard input, where no shell can alter it.
 _PROGRAM = f"{REFUSE_EXIT_HOOK}; import sys, xlwings.utils; {FROM_EXCEL}('false'); exec(sys.stdin.read())"
@@ -56,17 +61,34 @@ class Probe:
     fallback: str
 
 
-def probe(python: Path, *, ignore_variables: bool = False) -> Probe | str:
-    """The interpreter's answers, or a sentence on why it gave none."""
+@dataclass(frozen=True)
+class Silence:
+    """Why an interpreter gave no answers, and the mend."""
+
+    cause: str
+    mend: str = REINSTALL
+
+    @property
+    def is_blocked(self) -> bool:
+        return self.mend != REINSTALL
+
+
+def probe(python: Path, *, ignore_variables: bool = False) -> Probe | Silence:
     try:
         done = run_like_excel(python, _PROBE, ignore_variables=ignore_variables, timeout=_PROBE_SECONDS)
-    except (OSError, subprocess.TimeoutExpired) as error:
-        reason = "it does not answer" if isinstance(error, subprocess.TimeoutExpired) else error.strerror
-        return f"{python} cannot be started: {reason}."
+    except subprocess.TimeoutExpired:
+        return Silence(f"{python} cannot be started: it does not answer.")
+    except OSError as error:
+        return Silence(f"{python} cannot be started: {error.strerror}.", blocked_advice(error) or REINSTALL)
     answers = [line for line in done.stdout.splitlines() if line.startswith('{"python"')]
     if done.returncode or not answers:
-        return f"{python} cannot load pyxl_garch ({complaint(done)})."
+        return Silence(f"{python} cannot load pyxl_garch ({complaint(done)}).", mend_for(done))
     return Probe(**json.loads(answers[-1]))
+
+
+def mend_for(done: subprocess.CompletedProcess[str]) -> str:
+    """cmd.exe passes on Windows' error code when it may not start a program."""
+    return blocked_advice(f"{done.stdout} {done.stderr} [WinError {done.returncode}]") or REINSTALL
 
 
 def run_like_excel(

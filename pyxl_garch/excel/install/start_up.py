@@ -25,7 +25,7 @@ def isolate() -> None:
         os.chdir(sys.prefix)
         for name in python_variables():
             del os.environ[name]
-        _use_own_com_cache()
+        use_own_com_cache(sys.prefix)
         if BUTTON_COMMAND in line:
             # xlwings would load pandas, which a run can spare. The button lets it in again.
             sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
@@ -60,9 +60,9 @@ def _normal(folder: str) -> str:
     return os.path.normcase(os.path.abspath(folder))
 
 
-def _use_own_com_cache() -> None:
+def use_own_com_cache(folder: str) -> None:
     """pywin32 keeps one cache for all Pythons in the temporary folder, where cleaners delete half of it."""
     if sys.platform == "win32":
         cache = type(sys)("win32com.gen_py")
-        cache.__path__ = [os.path.join(sys.prefix, COM_CACHE)]
+        cache.__path__ = [os.path.join(folder, COM_CACHE)]
         sys.modules.setdefault(cache.__name__, cache)

@@ -15,6 +15,7 @@ _POSIX_PYTHON = ("bin", "python")
 WINDOWS_INTERPRETER = "\\".join(("%USERPROFILE%", *ENVIRONMENT, *_WINDOWS_PYTHON))
 MAC_INTERPRETER = "/".join(("$HOME", *ENVIRONMENT, *_POSIX_PYTHON))
 WORKBOOK_FOLDER = "Volatility"
+WORKBOOK = "vol_workbook.xlsm"
 DOCTOR_SHORTCUT = "Doctor.cmd"
 
 CONF_SHEET = "xlwings.conf"
@@ -44,7 +45,11 @@ def environment() -> Path:
 
 
 def interpreter(platform: str) -> Path:
-    return environment().joinpath(*(_WINDOWS_PYTHON if platform == "win32" else _POSIX_PYTHON))
+    return interpreter_in(environment(), platform)
+
+
+def interpreter_in(folder: Path, platform: str) -> Path:
+    return folder.joinpath(*(_WINDOWS_PYTHON if platform == "win32" else _POSIX_PYTHON))
 
 
 def mac_script(xlwings_version: str) -> Path:

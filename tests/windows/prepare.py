@@ -1,0 +1,36 @@
+"""Run on Linux by .ci/windows: puts into a folder what the tests need besides the installer.
+
+packages/ has the tests' own libraries. python/ and bundle/ are for the other kind of installation, Setup.cmd's.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+import bootstrap
+from installer import pins
+
+
+def main(folder):
+    pins.fetch_python(folder / "python")
+    # conda's Python finds these by the PATH that its own activation sets.
+    for library in (folder / "python" / "Library" / "bin").glob("*.dll"):
+        shutil.copy(library, folder / "python" / "DLLs")
+    bootstrap.bundle(folder / "bundle", [pins.PYTHON])
+    (ours,) = folder.glob("bundle/*/*/pyxl_garch-*.whl")
+    pinned = list(pins.read_pins(pins.PACKAGE_PINS))
+    installed = {pin.split("==")[0] for pin in pinned} | {"pyxl_garch"}
+    with tempfile.TemporaryDirectory() as wheels:
+        pip = [sys.executable, *bootstrap.pip_for_windows(pins.PYTHON), "-qq", "--only-binary=:all:"]
+        subprocess.run([*pip, "--dest", wheels, f"{ours}[test]", "pytest-timeout", *pinned], check=True)
+        for wheel in Path(wheels).iterdir():
+            if wheel.name.split("-")[0] not in installed:
+                with zipfile.ZipFile(wheel) as archive:
+                    archive.extractall(folder / "packages")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
