@@ -20,7 +20,7 @@ def main(target: Path, ours: Path) -> None:
         size = sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
         defines = {
             "FOLDER": folder,
-            "OUTPUT": work / "Setup.exe",
+            "OUTPUT": work / "installer.exe",
             "VERSION": ours.name.split("-")[1],
             "KILOBYTES": size // 1024,
         }
@@ -30,7 +30,7 @@ def main(target: Path, ours: Path) -> None:
             run([*makensis, Path(__file__).with_name("setup.nsi")], "makensis failed; its reason is above.")
         # Only now, so that a failure leaves no half of an installer.
         target.parent.mkdir(parents=True, exist_ok=True)
-        for made, path in (work / "Setup.exe", target), (zipped.result(), target.with_suffix(".zip")):
+        for made, path in (work / "installer.exe", target), (zipped.result(), target.with_suffix(".zip")):
             shutil.move(made, path)
             print(f"{path}: {path.stat().st_size / 1e6:.0f} MB")
 

@@ -1,6 +1,7 @@
 """The workbook's VBA project, built from text: our macro, xlwings' module and the worksheet functions."""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -13,12 +14,13 @@ import xlsxwriter
 from pyopenvba import ExcelFile, VBAModuleKind
 
 from pyxl_garch.excel.install import wiring
+from pyxl_garch.excel.install.blocked import BLOCKERS
 from pyxl_garch.sheets import status
 from pyxl_garch.sheets.catalogue import STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import Update, absolute
-from templates.function_help import literal
+from templates.xlwings_module import from_xlwings, launcher_source
 
-BUTTON_MACRO = "Recalculate"
+BUTTON_MACRO = wiring.BUTTON_MACRO
 XLWINGS_CONF = wiring.conf_rows(metadata.version("xlwings"))
 
 _HERE = Path(__file__).resolve().parent
@@ -41,12 +43,12 @@ def vba_project_bytes(code_names: Sequence[str]) -> bytes:
 
 
 def module_sources() -> dict[str, str]:
-    return {
-        "Volatility": macro_source(),
-        "VolatilityOpen": (_HERE / "vba" / "VolatilityOpen.bas").read_text(encoding="ascii"),
-        "xlwings": launcher_source(),
-        "Dictionary": _from_xlwings("addin/Dictionary.cls"),
-        "xlwings_udfs": wrapper_source(),
+    """Each file in vba/ is a module of ours."""
+    ours = {file.stem: file.read_text(encoding="ascii") for file in sorted(_HERE.glob("vba/*.bas"))}
+    ours |= {"Volatility": macro_source(), "xlwings_udfs": wrapper_source()}
+    return ours | {
+        "xlwings": launcher_source(ours.values()),
+        "Dictionary": from_xlwings("addin/Dictionary.cls"),
     }
 
 
@@ -61,20 +63,14 @@ def macro_source() -> str:
             mac_interpreter=literal(wiring.MAC_INTERPRETER),
             function_help=_for_functions()["help"],
             status_sheet=literal(SUMMARY),
+            status_mark=literal(f"Frame_{SUMMARY}"),
+            blocking_errors=", ".join(f"WINDOWS_ERRORS + {code}" for code in BLOCKERS),
             status_cell=literal(absolute(*STATUS_CELL)),
             working_lead_in=literal(_around_message(status.working)[0]),
             working_line=" & message & ".join(map(literal, _around_message(status.working))),
             failed_line=" & message & ".join(map(literal, _around_message(status.failed))),
         )
     )
-
-
-def launcher_source() -> str:
-    """xlwings' module, with our flags in the two Windows command lines: the button's and the functions'."""
-    plain = " -B -c "
-    source = _from_xlwings("xlwings.bas")
-    assert source.count(plain) == 2, "xlwings starts Python in another way"
-    return source.replace(plain, " ".join(("", *wiring.ISOLATING_FLAGS)) + plain)
 
 
 def wrapper_source() -> str:
@@ -96,8 +92,10 @@ def _write_skeleton(path: Path, code_names: Sequence[str]) -> None:
             book.add_worksheet().set_vba_name(code_name)
 
 
-def _from_xlwings(file: str) -> str:
-    return metadata.distribution("xlwings").locate_file(f"xlwings/{file}").read_text(encoding="ascii")
+def literal(text: str) -> str:
+    """A VBA expression for the text, in ASCII."""
+    quoted = '"' + text.replace('"', '""') + '"'
+    return re.sub(r"[^ -~]", lambda found: f'" & ChrW({ord(found[0])}) & "', quoted)
 
 
 def _as_vba_stores_it(source: str) -> str:

@@ -44,7 +44,7 @@ def count(commands, word):
 
 def test_it_installs_where_every_workbook_looks():
     assert bootstrap.program(bootstrap.ENVIRONMENT, "python") == wiring.interpreter(sys.platform)
-    assert bootstrap.WORKBOOK.parent == wiring.workbook_folder()
+    assert wiring.workbook_folder() / wiring.WORKBOOK == bootstrap.WORKBOOK
 
 
 def test_it_needs_only_the_standard_library_of_an_old_python():
@@ -114,6 +114,22 @@ def test_a_bundle_for_another_python_is_refused_before_anything_changes(commands
 def test_a_mistake_in_asking_for_a_bundle(commands, folder, versions, said):
     with pytest.raises(SystemExit, match=said):
         bootstrap.main(["bundle", str(bootstrap.ROOT / folder), *versions])
+    assert commands == []
+
+
+@pytest.mark.parametrize(
+    ("name", "missing", "said"),
+    [
+        ("out.msi", "", "ends in .exe"),
+        ("out.exe", "micromamba", "micromamba is not on the PATH"),
+        ("out.exe", "makensis", "install nsis"),
+    ],
+)
+def test_what_an_installer_needs_is_said_before_any_work(commands, monkeypatch, name, missing, said):
+    (bootstrap.ROOT / "installer").mkdir()
+    monkeypatch.setattr(bootstrap.shutil, "which", lambda program: program != missing)
+    with pytest.raises(SystemExit, match=said):
+        bootstrap.main(["installer", name])
     assert commands == []
 
 

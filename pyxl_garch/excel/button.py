@@ -1,23 +1,29 @@
 """The Python side of the Recalculate button. The macro is templates/vba/Volatility.bas."""
 
 import logging
+import os
 import signal
 import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import xlwings
 
 from pyxl_garch.errors import GarchError
 from pyxl_garch.excel.base.exit_hook import remove_exit_hook
 from pyxl_garch.excel.base.garbage import collect_rarely
+from pyxl_garch.excel.cancel import Watch, escape_key
+from pyxl_garch.excel.install.blocked import blocked_advice
 from pyxl_garch.excel.install.wiring import user_folder
 from pyxl_garch.excel.live.book import LiveBook
 from pyxl_garch.invocation import pasteable
 from pyxl_garch.sheets import status
+from pyxl_garch.sheets.grid.cells import Update
 
 remove_exit_hook()
 
@@ -30,13 +36,15 @@ _OUT_OF_REACH = (
     "Python started but cannot reach this workbook ({}). Close any dialog or other copy of it in Excel "
     "and press Recalculate. On macOS, allow Excel under System Settings > Privacy & Security > Automation."
 )
+_STOPPED = "It was stopped before it changed any of them. Press Recalculate to run it again."
 
 
 class Progress:
     """Shows the first messages as they come, and later ones ever more rarely: some 90 in an hour."""
 
-    def __init__(self, book: LiveBook, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, book: LiveBook, clock: Callable[[], float] = time.monotonic, hint: str = "") -> None:
         self._book = book
+        self._hint = hint
         self._clock = clock
         self._thread = threading.current_thread()
         self._shown = 0
@@ -52,34 +60,70 @@ class Progress:
         if step == self._step and self._clock() < self._step_shown + _COUNTING_PAUSE:
             return
         self._step, self._step_shown = step, self._clock()
-        self._book.show(status.working(text))
+        self._book.show(status.working(text + self._hint))
         self._shown += 1
         if self._shown >= _AT_ONCE:
             self._not_before = self._clock() + self._pause
             self._pause = min(1.1 * self._pause, _LONGEST_PAUSE)
 
 
+class _WatchedBook(LiveBook):
+    def __init__(self, book: Any, watch: Watch) -> None:
+        super().__init__(book)
+        self._watch = watch
+
+    def apply(self, update: Update) -> None:
+        self._watch.begin_writing()
+        super().apply(update)
+
+
 def main() -> None:
     _prepare_process()
     try:
-        book = LiveBook(xlwings.Book.caller())
+        caller = xlwings.Book.caller()
+        watch = Watch(escape_key(caller.app.hwnd), _abandon) if sys.platform == "win32" else None
+        book = _WatchedBook(caller, watch) if watch else LiveBook(caller)
     except Exception as error:
         _log(error)
         sys.exit(_OUT_OF_REACH.format(_summary(error)))
-    run(book)
+    run(book, watch)
+    if watch and watch.has_fired:
+        _exit_now()
 
 
-def run(book: LiveBook) -> None:
+def run(book: LiveBook, watch: Watch | None = None) -> None:
     try:
-        _regenerate(book, Progress(book))
-    except (Exception, KeyboardInterrupt) as error:
-        message = pasteable(_explain(error))
         try:
-            book.show(status.failed(message))
-            book.calculate()  # In manual mode, the other sheets' warnings would not appear.
-        except Exception:
-            # xlwings shows standard error in a dialog, and the macro then marks the results as stale.
-            sys.exit(message)
+            if watch:
+                watch.start()
+            _regenerate(book, Progress(book, hint=" (Esc stops the run)" if watch else ""))
+        finally:
+            if watch:
+                watch.close()
+    except (Exception, KeyboardInterrupt) as error:
+        # A library may turn the interrupt into an error of its own.
+        _fail(book, _STOPPED if watch and watch.has_fired else pasteable(_explain(error)))
+
+
+def _fail(book: LiveBook, message: str) -> None:
+    try:
+        book.show(status.failed(message))
+        book.calculate()  # In manual mode, the other sheets' warnings would not appear.
+    except Exception:
+        # xlwings shows standard error in a dialog, and the macro then marks the results as stale.
+        sys.exit(message)
+
+
+def _abandon() -> None:
+    """In the watch's thread, which needs a link to Excel of its own."""
+    with suppress(Exception, SystemExit):
+        _fail(LiveBook(xlwings.Book.caller()), _STOPPED)
+    _exit_now()
+
+
+def _exit_now() -> None:
+    """Python would wait for the threads that are still fitting, and Excel for Python."""
+    os._exit(0)
 
 
 def _regenerate(book: LiveBook, progress: Progress) -> None:
@@ -93,6 +137,9 @@ def _regenerate(book: LiveBook, progress: Progress) -> None:
 
 
 def _explain(error: BaseException) -> str:
+    if advice := blocked_advice(error):
+        _log(error)
+        return advice
     if isinstance(error, GarchError):
         if error.__cause__ is not None:
             _log(error)

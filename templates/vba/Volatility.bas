@@ -5,8 +5,10 @@ Option Explicit
 
 Private Const PYTHON_COMMAND As String = {python_command}
 Private Const STARTING As String = "starting Python"
-Private Const NOT_INSTALLED As String = "pyxl_garch is not set up for you on this computer. In its folder, " & _
-    "double-click Setup.cmd (Windows) or run 'python bootstrap.py'."
+Private Const NOT_INSTALLED As String = "pyxl_garch is not set up for you on this computer. Run its " & _
+    "installer (Windows), or 'python bootstrap.py' in its folder."
+Private Const ASK_IT As String = "Ask your IT department to let Excel start the programs in .pyxl_garch, " & _
+    "in your home folder. Until then, 'pyxl-garch refresh' may work on the saved and closed workbook."
 Private Const SILENT_MINUTES_ALLOWED As Long = 10
 
 Private running As Boolean
@@ -38,6 +40,7 @@ Public Sub Recalculate()
         Exit Sub
     End If
     StatusCell().Value = WorkingLine(STARTING)
+    CalculateActiveSheet
     If OnMac() Then
         ' Python cannot reach Excel while a macro runs, so RunPython returns at once and a timer looks back.
         RunPython PYTHON_COMMAND
@@ -48,12 +51,14 @@ Public Sub Recalculate()
         Application.Cursor = xlWait
         ' A click in a cell would make Excel turn Python's calls away.
         Application.Interactive = False
+        ' Python watches for Esc and answers it, so Excel must not raise it again afterwards.
+        Application.EnableCancelKey = xlDisabled
         RunPython PYTHON_COMMAND
         Finish Outcome()
     End If
     Exit Sub
 failed:
-    Finish "Excel could not start the run (" & Err.Description & "). " & DoctorAdvice()
+    Finish Explained(Err.Number, Err.Description)
 End Sub
 
 Public Sub WatchPython()
@@ -98,13 +103,18 @@ Public Function FunctionFailure(ByVal description As String) As String
 End Function
 
 ' Fills the Insert Function dialog, without starting Python or leaving the workbook with changes to save.
+' After a failure, as while the window is hidden, the next press tries again.
 Public Sub DescribeGarchFunctions()
     Dim wasSaved As Boolean
     If OnMac() Then Exit Sub
     On Error Resume Next
-    described = True
+    ' Excel keeps the help in the VBA project, and drops the signature of a project that has changed.
+    described = ThisWorkbook.VBASigned
+    If described Then Exit Sub
+    Err.Clear
     wasSaved = ThisWorkbook.Saved
 {function_help}
+    described = (Err.Number = 0)
     ThisWorkbook.Saved = wasSaved
 End Sub
 
@@ -116,10 +126,11 @@ Private Sub Describe(ByVal functionName As String, ByVal category As String, ByV
 End Sub
 
 Private Function Obstacle() As String
-    If Not SheetExists(ThisWorkbook, {status_sheet}) Then
-        Obstacle = "Sheet Summary is missing. Give it back its name, or copy your data into a new workbook."
-    ElseIf StatusCell().Worksheet.ProtectContents Then
-        Obstacle = "Sheet Summary is protected. Unprotect it (Review > Unprotect Sheet) and press Recalculate."
+    If StatusSheet() Is Nothing Then
+        Obstacle = "Sheet Summary is missing. Copy your data into a new workbook."
+    ElseIf StatusSheet().ProtectContents Then
+        Obstacle = "Sheet " & StatusSheet().Name & " is protected. Unprotect it (Review > Unprotect Sheet) " & _
+            "and press Recalculate."
     ElseIf Not IsInstalled() Then
         Obstacle = NOT_INSTALLED
     ElseIf AwkwardCharacter() <> "" Then
@@ -158,11 +169,24 @@ End Function
 Private Function Outcome() As String
     If StatusLine() = WorkingLine(STARTING) Then
         Outcome = "Python did not answer. " & DoctorAdvice() & _
-            " If that finds nothing, a security rule may be stopping Excel from starting Python."
+            " If that finds nothing, a security rule may be in the way. " & ASK_IT
     ElseIf IsWorking() Then
         Outcome = "Python stopped before it finished, and may have left sheets half written. " & _
             "Press Recalculate again. " & DoctorAdvice()
     End If
+End Function
+
+Private Function Explained(ByVal code As Long, ByVal description As String) As String
+    Const WINDOWS_ERRORS As Long = -2147024896
+    Select Case code
+        Case 18
+            Explained = "It was stopped with Esc."
+        ' Permission denied, which Defender's rules give, or Windows' code for a policy or a virus scanner.
+        Case 70, WINDOWS_ERRORS + 5, {blocking_errors}
+            Explained = "A security rule stopped Excel from starting Python (" & description & "). " & ASK_IT
+        Case Else
+            Explained = "Excel could not start the run (" & description & "). " & DoctorAdvice()
+    End Select
 End Function
 
 Private Function DoctorAdvice() As String
@@ -188,6 +212,12 @@ Private Sub Finish(ByVal problem As String)
     If StatusLine() <> FailedLine(problem) Then MsgBox problem, vbExclamation
     ' In manual mode, the other sheets' warnings would not appear.
     Application.Calculate
+End Sub
+
+' Report shows the status line by a formula, which manual mode would leave as it was.
+Private Sub CalculateActiveSheet()
+    On Error Resume Next
+    ActiveSheet.Calculate
 End Sub
 
 Private Sub ScheduleWatch()
@@ -223,7 +253,16 @@ Private Function StatusLine() As String
 End Function
 
 Private Function StatusCell() As Range
-    Set StatusCell = ThisWorkbook.Worksheets({status_sheet}).Range({status_cell})
+    Set StatusCell = StatusSheet().Range({status_cell})
+End Function
+
+' By its mark, a defined name that follows it through any renaming. Nothing if the sheet is gone.
+Private Function StatusSheet() As Worksheet
+    Dim found As Worksheet
+    On Error Resume Next
+    Set found = ThisWorkbook.Names({status_mark}).RefersToRange.Worksheet
+    If found Is Nothing Then Set found = ThisWorkbook.Worksheets({status_sheet})
+    Set StatusSheet = found
 End Function
 
 Private Function WorkingLine(ByVal message As String) As String

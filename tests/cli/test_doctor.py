@@ -1,3 +1,4 @@
+import io
 import locale
 import os
 import subprocess
@@ -59,8 +60,10 @@ def problems(platform, *workbooks):
     return {found.subject: found for found in examine(workbooks, platform) if found.level != "ok"}
 
 
-def workbook(path, **changes):
+def workbook(path, macros=b"project", **changes):
     with xlsxwriter.Workbook(path) as book:
+        if macros:
+            book.add_vba_project(io.BytesIO(macros), is_stream=True)
         sheet = book.add_worksheet(wiring.CONF_SHEET)
         for row, pair in enumerate((dict(wiring.conf_rows(xlwings.__version__)) | changes).items()):
             sheet.write_row(row, 0, pair)
@@ -105,7 +108,7 @@ def test_fix_mends_an_environment_without_the_package_and_then_keeps_it(home, mo
 
 def test_the_macos_script_is_checked_and_installed(answers, home):
     answers()
-    for_a_space = ["Interpreter"] * (" " in str(home))
+    for_a_space = ["Interpreter"] if " " in str(home) else []
     assert list(problems("darwin")) == [*for_a_space, "macOS script"]
     repair.repair(print, "darwin")
     assert list(problems("darwin")) == for_a_space
@@ -215,9 +218,32 @@ def test_workbooks_are_held_against_the_installation(answers, tmp_path):
         workbook(tmp_path / "good.xlsm"),
         workbook(tmp_path / "old.xlsm", **{wiring.VERSION_KEY: "0.30.0"}),
         workbook(tmp_path / "edited.xlsm", **{wiring.MAC_KEY: "/opt/python"}),
+        workbook(tmp_path / "filtered.xlsm", macros=None),
         tmp_path / "junk.xlsm",
     )
     assert "good.xlsm" not in found
     assert f"xlwings 0.30.0, and Python {xlwings.__version__}" in found["old.xlsm"].detail
     assert "runs /opt/python" in found["edited.xlsm"].detail
     assert found["junk.xlsm"].level == "fault"
+    assert "a mail filter" in found["filtered.xlsm"].detail
+
+
+def test_a_blocked_program_is_neither_called_damaged_nor_replaced(answers, monkeypatch):
+    answers()
+    said = "ImportError: DLL load failed while importing _ufuncs: An Application Control policy has blocked this file."
+    monkeypatch.setattr(
+        launch, "run_like_excel", lambda *_, **__: subprocess.CompletedProcess([], 1, "", said)
+    )
+    for module in doctor, repair:
+        monkeypatch.setattr(module, "probe", launch.probe)
+    repair.repair(print, "win32")
+    assert not wiring.environment().exists()
+    (found,) = examine([], "win32")
+    assert "_ufuncs" in found.detail and "Ask your IT department" in found.mend
+
+
+@pytest.mark.skipif(os.name == "nt", reason="tests/windows has the self-test")
+def test_the_self_test_needs_windows(answers):
+    answers()
+    done = CliRunner().invoke(command, ["--excel"])
+    assert (done.exit_code, "fault Excel: The self-test needs Excel for Windows" in done.output) == (1, True)

@@ -5,6 +5,7 @@ from inspect import signature
 
 import pytest
 import xlsxwriter
+from pyopenvba.interpreter import EMPTY
 
 from pyxl_garch.excel import udfs
 from pyxl_garch.sheets import status
@@ -19,7 +20,7 @@ YES, NO = 6, 7
 SURROUNDINGS = """
 Public Installed As Boolean, Launches As Long, Timers As Long, FakeCursor As Long, FakeEnableCancelKey As Long
 Public FakeInteractive As Boolean, InteractiveDuringRun As Boolean, Looks As Long
-Public Help As String, Saved As Boolean
+Public Help As String, Saved As Boolean, VBASigned As Boolean, Hidden As Boolean
 Function RunPython(command As String)
     Launches = Launches + 1
     InteractiveDuringRun = FakeInteractive
@@ -32,10 +33,8 @@ Function FileExists(ByVal path As String) As Boolean
     Looks = Looks + 1
     FileExists = Installed
 End Function
-Function SheetExists(book As Workbook, sheetName As String) As Boolean
-    SheetExists = book.Worksheets(1).Name = sheetName
-End Function
 Sub FakeMacroOptions(Macro, Description, Category, ArgumentDescriptions)
+    If Hidden And InStr(Macro, "GARCH_VOL") > 0 Then Err.Raise 1004
     Help = Help & Macro & "|" & Category & "|" & Description & "|" & Join(ArgumentDescriptions, "|") & vbLf
     Saved = False
 End Sub
@@ -59,14 +58,16 @@ def writes(update):
 
 
 class Excel:
-    def __init__(self, path, python, *, mac=False, installed=True):
+    def __init__(self, path, python, *, mac=False, installed=True, sheets=(SUMMARY, "Report")):
         """`python` is VBA that does what the Python process would."""
         with xlsxwriter.Workbook(path) as book:
-            book.add_worksheet(SUMMARY).write(absolute(*STATUS_CELL), line_of(status.done("yesterday")))
+            book.add_worksheet(sheets[0]).write(absolute(*STATUS_CELL), line_of(status.done("yesterday")))
+            book.define_name(f"Frame_{SUMMARY}", f"={sheets[0]}!$A$1:$C$9")
+            book.add_worksheet(sheets[1]).write("A1", f"={sheets[0]}!{absolute(*STATUS_CELL)}")
         source = re.sub(
             r"(?:Application|host)\.(Cursor|Interactive|OnTime|EnableCancelKey|MacroOptions)",
             r"Fake\1",
-            macro_source().replace("ThisWorkbook.Saved", "Saved"),
+            re.sub(r"ThisWorkbook\.(Saved|VBASigned)", r"\1", macro_source()),
         )
         if mac:  # The tests may be running on Windows, whose paths no Mac has.
             source = source.replace("ThisWorkbook.FullName", '"/Users/ana/" & ThisWorkbook.Name')
@@ -121,7 +122,10 @@ def test_pythons_answer_stands(path, answer):
     [
         ("", "Python did not answer"),
         (MESS + writes(status.working("Fitting")), "Python stopped before it finished"),
-        (MESS + 'Err.Raise 70, , "Permission denied"', "Permission denied"),
+        (MESS + 'Err.Raise 7, , "Out of memory"', "(Out of memory). To check the installation"),
+        (MESS + 'Err.Raise 70, , "Permission denied"', "(Permission denied). Ask your IT department"),
+        ('Err.Raise &H800711C7, , "Bloqueado"', "A security rule stopped Excel from starting Python (Bloq"),
+        ("Err.Raise 18", "stopped with Esc"),
     ],
 )
 def test_a_run_without_an_answer_is_stale_and_excel_is_restored(path, python, cause):
@@ -150,7 +154,7 @@ def test_clicks_are_held_off_only_where_the_macro_waits_to_let_them_in_again(pat
 
 def test_nothing_installed(path):
     excel = Excel(path, "", installed=False)
-    assert excel.press().is_stale("double-click Setup.cmd")
+    assert excel.press().is_stale("Run its installer")
     assert excel["Launches"] == 0
 
 
@@ -186,6 +190,31 @@ def test_the_first_press_gives_the_help_where_opening_did_not(path):
     assert excel.press()["Help"].count("!GARCH_VOL|") == 1
 
 
+def test_help_that_excel_refused_is_given_again_at_each_press_until_it_is_taken(path):
+    excel = Excel(path, "")
+    excel.do("Hidden = True\nDescribeGarchFunctions\nHidden = False")
+    assert "!GARCH_VOL|" not in excel["Help"]
+    assert excel.press().press()["Help"].count("!GARCH_VOL|") == 1
+
+
+def test_a_signed_project_is_never_changed(path):
+    excel = Excel(path, "")
+    excel.do("VBASigned = True\nDescribeGarchFunctions")
+    assert (excel.press()["Help"], excel["Launches"]) == ("", 1)
+
+
+def test_the_status_line_is_found_on_a_renamed_sheet_and_not_on_a_namesake(path):
+    excel = Excel(path, "", sheets=("Resumen", SUMMARY))
+    assert excel.press().is_stale("Python did not answer")
+    assert excel.model.sheet(2).value(absolute(*STATUS_CELL)) in (None, "", EMPTY)
+
+
+def test_report_shows_that_a_run_has_begun_in_manual_mode(path):
+    excel = Excel(path, 'Help = Worksheets("Report").Range("A1").Value')
+    excel.do('Worksheets("Report").Activate\nApplication.Calculation = xlCalculationManual')
+    assert excel.press()["Help"] == line_of(status.working("starting Python"))
+
+
 @pytest.mark.parametrize(
     ("name", "mac"), [("EURUSD=X.xlsx", False), ("$(date).xlsx", True), ("a`b.xlsx", True)]
 )
@@ -195,12 +224,10 @@ def test_a_file_name_that_the_command_line_would_mangle(tmp_path, name, mac):
     assert excel["Launches"] == 0
 
 
-@pytest.mark.parametrize(
-    ("statement", "cause"), [("Protect", "is protected"), ('Name = "Mine"', "is missing")]
-)
+@pytest.mark.parametrize(("statement", "cause"), [("Protect", "is protected"), ("Delete", "is missing")])
 def test_a_status_line_out_of_reach_becomes_a_dialog(path, statement, cause):
     excel = Excel(path, "")
-    excel.do(f"Worksheets(1).{statement}")
+    excel.do(f"Application.DisplayAlerts = False\nWorksheets(1).{statement}")
     ((_, prompt, _, _),) = excel.press().model.dialogs
     assert f"Summary {cause}" in prompt
 

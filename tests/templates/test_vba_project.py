@@ -12,6 +12,7 @@ from pyopenvba.interpreter import parse_module
 from pyxl_garch.excel import udfs
 from pyxl_garch.excel.install import wiring
 from templates.vba_project import BUTTON_MACRO, XLWINGS_CONF, module_sources, vba_project_bytes
+from templates.xlwings_module import from_xlwings
 
 CODE_NAMES = ("ThisWorkbook", "First", "Second")
 FUNCTIONS = {name: function for name, function in vars(udfs).items() if name.startswith("GARCH_")}
@@ -73,11 +74,37 @@ def test_the_embedded_module_is_the_installed_release(stored):
     assert dict(XLWINGS_CONF)[wiring.VERSION_KEY] == xlwings.__version__
 
 
-def test_xlwings_can_read_every_row_of_its_sheet(stored):
+def test_xlwings_module_lacks_what_we_never_call_and_keeps_its_licence(stored):
+    for text in "VBProject", "RunFrozenPython", "For Output", "libc.dylib", "Function sql":
+        assert text in from_xlwings("xlwings.bas") and text not in stored["xlwings"]
+    for text in (
+        "Sub CleanUp",
+        "Sub ExecuteMac",
+        "Function XLPy()",
+        "Copyright (C) 2014",
+        "Changed for pyxl_garch",
+    ):
+        assert text in stored["xlwings"]
+
+
+def test_no_branch_for_any_system_calls_a_routine_that_was_left_out(stored):
+    """The analyser sees only the branches for Windows."""
+    declared = r"(?m)^ *(?:Public |Private )?(?:Declare PtrSafe )?(?:Function|Sub) (\w+)"
+    left_out = set(re.findall(declared, from_xlwings("xlwings.bas"))) - set(
+        re.findall(declared, stored["xlwings"])
+    )
+    code = re.sub('".*?"|\'.*', "", "".join(stored.values()))
+    assert len(left_out) > 10 and [name for name in left_out if re.search(rf"(?i)\b{name}\b", code)] == []
+    assert len(re.findall(r"(?m)^ *#If ", code)) == len(re.findall(r"(?m)^ *#End If", code))
+
+
+def test_xlwings_can_read_every_row_of_its_sheet():
     """A blank key hides the later ones, a repeated one is an error, and a misspelt one does nothing."""
     keys = [key for key, _ in XLWINGS_CONF]
     assert len(set(keys)) == len(keys)
-    assert set(keys) - set(re.findall(r'GetConfig\("([^"]+)"', stored["xlwings"])) == {wiring.VERSION_KEY}
+    assert set(keys) - set(re.findall(r'GetConfig\("([^"]+)"', from_xlwings("xlwings.bas"))) == {
+        wiring.VERSION_KEY
+    }
 
 
 def test_a_press_on_macos_reads_no_settings_file_outside_the_sandbox(stored):

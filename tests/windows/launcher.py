@@ -9,7 +9,7 @@ import xlsxwriter
 from pyopenvba import ExcelFile
 
 from pyxl_garch.excel.install import wiring
-from templates.function_help import literal
+from templates.vba_project import literal
 from tests.support.model_com import open_model
 from tests.support.workbooks import stored_values
 

@@ -1,13 +1,18 @@
 """Checks that the Recalculate button can run, each with its mend."""
 
+import datetime as dt
 import io
 import locale
 import os
+import re
 import sys
+import tempfile
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from platform import platform as system_name
+from platform import python_version
 from typing import Literal
 
 from pyxl_garch import __version__
@@ -16,6 +21,7 @@ from pyxl_garch.excel.install import wiring
 from pyxl_garch.excel.install.launch import REINSTALL, Probe, Silence, probe
 from pyxl_garch.excel.install.start_up import python_variables
 
+REPORT = "Self-test report.txt"
 FIX = "Run `pyxl-garch doctor --fix`."
 
 
@@ -62,6 +68,24 @@ def examine(workbooks: Sequence[Path], platform: str = sys.platform) -> Iterator
         yield _template(found)
     for path in workbooks:
         yield from _workbook(path, found, platform)
+
+
+def write_report(findings: Iterable[Finding]) -> Path:
+    """It holds nothing of the user's: no data, and not their name."""
+    heading = (
+        f"Self-test of pyxl_garch {__version__} in Excel, {dt.datetime.now():%Y-%m-%d %H:%M}",
+        f"{system_name()}, Python {python_version()}",
+        "Excel was started by a program, so it may run macros that it would block after a double-click.",
+        "",
+    )
+    text = "\n".join((*heading, *map(str, findings), ""))
+    # The temporary folder is often spelled with a short form of the user's name.
+    for folder, name in (tempfile.gettempdir(), "%TEMP%"), (str(Path.home()), "%USERPROFILE%"):
+        text = re.sub(re.escape(folder), name, text, flags=re.IGNORECASE)
+    path = wiring.workbook_folder() / REPORT
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(text, encoding="utf-8", errors="replace")
+    return path
 
 
 def _interpreter(python: Path, found: Probe) -> Finding:

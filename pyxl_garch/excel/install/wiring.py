@@ -25,6 +25,7 @@ MAC_KEY = "INTERPRETER_MAC"
 VERSION_KEY = "EMBEDDED XLWINGS"
 UDF_MODULE = "pyxl_garch.excel.udfs"
 
+BUTTON_MACRO = "Recalculate"
 BUTTON_COMMAND = start_up.BUTTON_COMMAND
 # The name of start_up.py's copy in the environment.
 START_UP_MODULE = "_pyxl_garch_start_up"
