@@ -4,7 +4,7 @@ python bootstrap.py                           install for this user, wire up the
 python bootstrap.py test [ARGS...]            install into .venv here, and run the tests with pytest's ARGS
 python bootstrap.py bundle FOLDER             make a set-up that needs no network, for computers like this one
 python bootstrap.py bundle FOLDER VERSION...  the same for 64-bit Windows with these Pythons, such as 3.13
-python bootstrap.py installer OUT.exe         on Linux, make a Windows installer with Python inside, and OUT.zip
+python bootstrap.py installer OUT.exe         on Linux, make a Windows installer with Python inside
 """
 
 # An old Python has to get as far as the version check, so this file keeps to the syntax of 3.6.

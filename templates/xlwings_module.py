@@ -47,5 +47,5 @@ def _reachable(module: str, callers: str) -> str:
 
 
 def _words(code: str) -> set[str]:
-    """In lower case, since VBA ignores case. A member, such as Application.Run, is not one of the module's."""
+    """In lower case, since VBA ignores case. A member, such as Application.Run, is not the module's."""
     return set(re.findall(r"(?<![.\w])\w+", _TEXT_OR_COMMENT.sub("", code).lower()))

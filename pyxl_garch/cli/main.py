@@ -14,6 +14,7 @@ from pyxl_garch import __version__
 from pyxl_garch.cli.console import prepare_streams, show, tell
 from pyxl_garch.errors import GarchError
 from pyxl_garch.excel.base.garbage import collect_rarely
+from pyxl_garch.excel.install.blocked import blocked_advice
 from pyxl_garch.invocation import PROGRAM
 
 FAILED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -95,6 +96,8 @@ def _run(arguments: list[str]) -> None:
 
 
 def _failure(error: Exception) -> int:
+    if advice := blocked_advice(error):
+        return _report(advice, FAILED)
     if isinstance(error, GarchError):
         return _report(str(error), FAILED)
     if isinstance(error, MemoryError):

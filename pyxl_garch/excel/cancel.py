@@ -6,12 +6,11 @@ the last results whole, and never after.
 
 import _thread
 import ctypes
-import sys
 import threading
 from collections.abc import Callable
 
 _POLL_SECONDS = 0.05
-# Python heeds an interrupt only between calls into compiled code, and a download or a compilation is one call.
+# Python heeds an interrupt only between calls into compiled code, and a download is one such call.
 _GRACE_SECONDS = 2.0
 _ESCAPE, _IS_DOWN, _WAS_PRESSED = 0x1B, 0x8000, 0x1
 
@@ -59,9 +58,8 @@ class Watch:
 
 
 def escape_key(window: int) -> Callable[[], bool]:
-    """Tells whether Esc has been pressed with the Excel of that window in front, and not in another program."""
-    assert sys.platform == "win32"
-    user32 = ctypes.WinDLL("user32")
+    """Tells whether Esc has been pressed in the Excel of that window, and not in another program."""
+    user32 = ctypes.WinDLL("user32")  # type: ignore[attr-defined, unused-ignore]
     user32.GetForegroundWindow.restype = ctypes.c_void_p
 
     def process_of(window: int | None) -> int:

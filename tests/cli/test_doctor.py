@@ -230,7 +230,7 @@ def test_workbooks_are_held_against_the_installation(answers, tmp_path):
 
 def test_a_blocked_program_is_neither_called_damaged_nor_replaced(answers, monkeypatch):
     answers()
-    said = "ImportError: DLL load failed while importing _ufuncs: An Application Control policy has blocked this file."
+    said = "DLL load failed while importing _ufuncs: An Application Control policy has blocked this file."
     monkeypatch.setattr(
         launch, "run_like_excel", lambda *_, **__: subprocess.CompletedProcess([], 1, "", said)
     )

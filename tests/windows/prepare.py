@@ -1,6 +1,6 @@
 """Run on Linux by .ci/windows: puts into a folder what the tests need besides the installer.
 
-packages/ has the tests' own libraries. python/ and bundle/ are for the other kind of installation, Setup.cmd's.
+packages/ has the tests' own libraries. python/ and bundle/ are for an installation by Setup.cmd.
 """
 
 import shutil

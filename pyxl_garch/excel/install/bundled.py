@@ -12,11 +12,12 @@ import sys
 import tempfile
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import pyxl_garch
 from pyxl_garch.errors import GarchError
@@ -25,9 +26,9 @@ from pyxl_garch.excel.install import repair, start_up, wiring
 from pyxl_garch.excel.install.blocked import blocked_advice
 from pyxl_garch.excel.install.doctor import examine
 from pyxl_garch.excel.install.launch import Silence, probe
+from pyxl_garch.run.progress import Say, silent
 
 FAILED, IN_USE, WITH_FAULTS = 1, 2, 3
-Say = Callable[[str], None]
 
 _PACKAGE = Path(pyxl_garch.__file__).parent
 _SECONDS_BETWEEN_LINES = 10
@@ -112,7 +113,7 @@ def _prepare(say: Say, scratch: Path) -> None:
     start = time.monotonic()
     say("Compiling the models for this computer, which takes a minute or two")
     with ThreadPoolExecutor() as pool:
-        tasks = [pool.submit(cache.warm_up, lambda _: None), pool.submit(_load_libraries, scratch)]
+        tasks: list[Future[Any]] = [pool.submit(cache.warm_up, silent), pool.submit(_load_libraries, scratch)]
         while wait(tasks, _SECONDS_BETWEEN_LINES).not_done:
             say(f"Still compiling, after {time.monotonic() - start:.0f} seconds")
     for task in tasks:

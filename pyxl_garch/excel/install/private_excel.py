@@ -72,7 +72,7 @@ class PrivateExcel:
                 win32api.TerminateProcess(self._process, 1)
 
     def _is_taken_over(self) -> bool:
-        """We never show it. Windows may hand it a workbook that the user double-clicks, and then it is theirs."""
+        """We never show it. Windows may hand it a workbook that the user opens, and then it is theirs."""
         return bool(self._windows(_MAIN_WINDOW))
 
     def _windows(self, *classes: str) -> list[int]:

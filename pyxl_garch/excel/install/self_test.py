@@ -1,4 +1,4 @@
-"""`doctor --excel`: takes a temporary workbook through its whole life in a real Excel, and says what it saw."""
+"""`doctor --excel`: takes a temporary workbook through its whole life in a real Excel."""
 
 import datetime as dt
 import math

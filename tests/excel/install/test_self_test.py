@@ -1,4 +1,4 @@
-"""The self-test's logic, with LibreOffice for Excel. It shows that each fault is caught, not how Excel behaves."""
+"""The self-test's logic, with LibreOffice for Excel. It shows nothing of how Excel behaves."""
 
 import re
 import threading
