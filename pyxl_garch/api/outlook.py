@@ -12,16 +12,17 @@ import numpy as np
 
 from pyxl_garch.api import arguments as given
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, doubt, note, notes_among, warnings_among
+from pyxl_garch.messages import Message, note, notes_among, warnings_among
 from pyxl_garch.models.common import Floats
 from pyxl_garch.models.estimator import estimate
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.spec import choice, make_spec
 from pyxl_garch.run.verdict.grading import Verdict
 from pyxl_garch.run.verdict.volatility import volatility_verdict
+from pyxl_garch.series.api import value_warnings
 from pyxl_garch.series.base.clean_series import Bars, CleanSeries
 from pyxl_garch.series.base.phrases import listed, quoted
-from pyxl_garch.series.cleaning.returns import KINDS, returns_warnings, to_returns
+from pyxl_garch.series.cleaning.returns import KINDS, to_returns
 from pyxl_garch.series.frequency import infer_frequency
 from pyxl_garch.volatility import outlook as engine
 from pyxl_garch.volatility.bars import CheckedBars, checked_bars
@@ -32,7 +33,6 @@ from pyxl_garch.volatility.terms import LONGEST_TERM, month_of, usual_terms
 if TYPE_CHECKING:
     import pandas as pd
 
-_FEWEST_RETURNS = 10
 _PARTS = ("open", "high", "low", "close", "adjclose")
 _CONTEST = ("miss", "statistic", "pvalue", "result")
 
@@ -109,8 +109,10 @@ def outlook(
         {21: 0.16, 252: 0.16}
     """
     read = _read(prices, returns, periods_per_year)
-    if len(read.y) < _FEWEST_RETURNS:
-        raise InputError(f"An outlook needs at least {_FEWEST_RETURNS} returns, and there are {len(read.y)}.")
+    if len(read.y) < engine.FEWEST_RETURNS:
+        raise InputError(
+            f"An outlook needs at least {engine.FEWEST_RETURNS} returns, and there are {len(read.y)}."
+        )
     if not read.y.any():
         raise InputError("The series is constant, so it has no volatility to forecast.")
     wanted = usual_terms(read.periods_per_year) if terms is None else given.several("terms", terms)
@@ -194,8 +196,7 @@ def _read(prices: Any, returns: str, periods_per_year: float | None) -> _Prices:
         periods_per_year = infer_frequency(dates).periods_per_year
     year = given.number("periods_per_year", periods_per_year, 0.01, 1e8)
     y = to_returns(series, kind)
-    doubts = tuple(doubt("kind-of-values", text) for text in returns_warnings(series, kind))
-    return _Prices(y, checked_bars(series, kind), index, year, doubts)
+    return _Prices(y, checked_bars(series, kind), index, year, value_warnings(series, kind))
 
 
 def _closes_and_bars(prices: Any) -> tuple["pd.Series", Bars | None]:

@@ -1,7 +1,8 @@
 """The worksheet functions. Excel reaches them through xlwings, on Windows only.
 
-All take the same order: the range, what that function alone asks for, then model, order, dist, ar, ma and
-settings, and for one series its regressors. Saved workbooks pass arguments by place, so add only at the end.
+Those that fit a model take one order: the range, what that function alone asks for, then model, order, dist,
+ar, ma and settings, and for one series its regressors. Saved workbooks pass arguments by place, so add only
+at the end.
 """
 
 from collections.abc import Callable
@@ -15,7 +16,7 @@ from xlwings.conversion import CleanDataFromReadStage, ValueAccessor
 
 from pyxl_garch.errors import GarchError, InputError
 from pyxl_garch.excel.base.exit_hook import remove_exit_hook
-from pyxl_garch.excel.functions import outputs
+from pyxl_garch.excel.functions import outputs, volatility
 from pyxl_garch.excel.functions.fits import converged, fitted, prepared
 from pyxl_garch.excel.functions.keywords import as_settings, parameter_values, single, stated
 from pyxl_garch.excel.functions.ranges import MESSAGE_MARK, as_grid, read_line, shown, without_unused_rows
@@ -70,6 +71,9 @@ Method = Annotated[Any, _reads("volatility-scaled, model, filtered or historical
 Returns = Annotated[Any, _reads("A column of log returns for each series, oldest first, under its name.")]
 Positions = Annotated[Any, _reads("Money in each column of y, negative if short; or names beside amounts.")]
 Correlation = Annotated[Any, _reads("dcc, constant, ewma or equal-weight. Blank: dcc.")]
+Prices = Annotated[Any, _reads("Closes, oldest first; or columns of Open, High, Low and Close.")]
+Kind = Annotated[Any, _reads("log, simple, difference or none. Blank: log.")]
+Year = Annotated[Any, _reads("The periods in a year. Blank: 252.")]
 PortfolioMethod = Annotated[Any, _reads("model, filtered, historical or, if blank, volatility-scaled.")]
 
 
@@ -266,7 +270,7 @@ def GARCH_PORTFOLIO_ES(
 @_worksheet_function
 def GARCH_RETURNS(
     prices: Annotated[Any, _reads("A row or a column of prices, oldest first.")],
-    returns: Annotated[Any, _reads("log, simple, difference or none. Blank: log.")] = None,
+    returns: Kind = None,
 ) -> Any:
     """The return at each price, in line with the prices."""
     kind = single("returns", SETTINGS["returns"].kind, returns, "log")
@@ -276,6 +280,32 @@ def GARCH_RETURNS(
     if kind != "none" and (doubts := returns_warnings(line.series, kind)):
         rows[0][0] = outputs.clipped(doubts[0])
     return rows
+
+
+@_worksheet_function
+def GARCH_OUTLOOK(
+    prices: Prices,
+    term: Annotated[Any, _reads('In periods, or such as "4 years". Blank: a month.')] = None,
+    figure: Annotated[Any, _reads("low, high, historical, table or, if blank, outlook.")] = None,
+    periods_per_year: Year = None,
+    returns: Kind = None,
+) -> Any:
+    """The annualised volatility to expect over a term, or an end of its 80% range."""
+    return volatility.outlook_figure(prices, term, figure, periods_per_year, returns)
+
+
+@_worksheet_function
+def GARCH_REALISED(
+    prices: Prices,
+    window: Annotated[Any, _reads("How many of the latest periods. Blank: a month's.")] = None,
+    estimator: Annotated[
+        Any, _reads("parkinson, garman-klass, rogers-satchell, yang-zhang or close.")
+    ] = None,
+    periods_per_year: Year = None,
+    returns: Kind = None,
+) -> Any:
+    """The annualised volatility of the latest periods, from the closes or from each period's range."""
+    return volatility.realised_figure(prices, window, estimator, periods_per_year, returns)
 
 
 def _loss(measure: str, y: Any, method: Any, fields: dict[str, Any], *regressors: Any) -> float:

@@ -9,6 +9,13 @@ import re
 from dataclasses import dataclass
 from typing import Protocol
 
+_UNITS_OF_TIME = {
+    "day": "d|days?",
+    "week": "w|wks?|weeks?",
+    "month": "m|mos?|mths?|months?",
+    "year": "y|yrs?|years?",
+}
+
 
 class Kind(Protocol):
     @property
@@ -137,6 +144,23 @@ class Share:
         if not self.low <= share <= self.high:
             raise ValueError(raw)
         return share
+
+
+@dataclass(frozen=True)
+class Term:
+    """A length of time, which is kept in words such as "18 months", or a count of periods."""
+
+    expected = "a length such as 10 days, 3 months or 4.5 years, or a number of periods"
+
+    def parse(self, raw: object) -> str:
+        count, unit = re.sub(r"([\d.,])\s*([a-z]*)$", r"\1|\2", str(raw).strip().lower()).split("|")
+        if not unit:
+            return str(Whole(1, 100_000).parse(count))
+        number = to_number(count)
+        names = [name for name, spelled in _UNITS_OF_TIME.items() if re.fullmatch(spelled, unit)]
+        if not names or not 0.01 <= number <= 100_000:
+            raise ValueError(raw)
+        return f"{number:g} {names[0]}{'' if number == 1 else 's'}"
 
 
 @dataclass(frozen=True)

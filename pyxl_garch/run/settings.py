@@ -7,7 +7,18 @@ from typing import Any
 
 from pyxl_garch.models.variance import MODELS
 from pyxl_garch.run.declaration import Setting, declare
-from pyxl_garch.run.setting_types import Choice, CurrencyCode, Day, Number, Several, Share, Text, Whole, YesNo
+from pyxl_garch.run.setting_types import (
+    Choice,
+    CurrencyCode,
+    Day,
+    Number,
+    Several,
+    Share,
+    Term,
+    Text,
+    Whole,
+    YesNo,
+)
 from pyxl_garch.series.base.read_options import ReadOptions
 
 # Named here as well as in the engine, so that `--help` and the button start without loading it.
@@ -191,6 +202,20 @@ class Settings:
             "Standard errors",
             "The kind shown beside the parameters. robust holds if the distribution is wrong.",
         ),
+    )
+    term: str = declare(
+        RISK,
+        Term(),
+        "1 month",
+        ("Outlook term", "The term that the volatility outlook leads with, such as 3 months or 4.5 years."),
+        since=3,
+    )
+    implied: str | None = declare(
+        RISK,
+        Text(),
+        None,
+        ("Implied volatility", "Its column on Data, to show beside the outlook. Blank: go by the headings."),
+        since=3,
     )
     horizon: int = declare(
         RISK,

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Dates
 from pyxl_garch.series.base.phrases import quoted
@@ -114,17 +115,22 @@ def returns(prices: ArrayLike, kind: str = "log") -> "pd.Series":
         raise InputError(f"{series.place(index)} is {series.values[index]}. Drop or correct it first.")
     values = to_returns(series, kind)
     dated = replace(series, dates=_dates(given), locate=lambda index: f"Row {index + 1:,}")
-    is_rate = looks_like_rate(series, kind == "difference")
-    for warning in (
-        *returns_warnings(series, kind),
-        *stale_warnings(dated, is_rate),
-        *slip_warnings(dated, is_rate),
-        *frequency_warnings(dated),
-    ):
+    for warning in value_warnings(dated, kind):
         warnings.warn(warning, stacklevel=2)
     result = given.iloc[len(given) - len(values) :].copy()
     result.iloc[:] = values
     return result
+
+
+def value_warnings(series: CleanSeries, kind: str) -> tuple[Message, ...]:
+    """For values that a program passes, which no reader has checked."""
+    is_rate = looks_like_rate(series, kind == "difference")
+    return (
+        *returns_warnings(series, kind),
+        *stale_warnings(series, is_rate),
+        *slip_warnings(series, is_rate),
+        *frequency_warnings(series),
+    )
 
 
 def _dates(prices: "pd.Series") -> Dates | None:

@@ -11,6 +11,16 @@ FUNCTIONS = (
         "The return at each price, in line with the prices.",
     ),
     (
+        "GARCH_OUTLOOK",
+        '=GARCH_OUTLOOK(B1:B1001, "4 years")',
+        "The volatility to expect over a term, from closes or from Open, High, Low and Close.",
+    ),
+    (
+        "GARCH_REALISED",
+        '=GARCH_REALISED(B1:B1001, 21, "close")',
+        "The volatility of the latest periods, by any of the five estimators on Volatility.",
+    ),
+    (
         "GARCH_FIT",
         '=GARCH_FIT(C1:C1001, "gjr", "1,1", "t")',
         "The parameters, their standard errors, the log-likelihood and any warnings.",

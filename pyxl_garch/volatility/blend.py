@@ -8,13 +8,14 @@ Nothing is optimised, and each figure uses only earlier periods. So one pass giv
 date, as it would have been made on that date. docs/volatility.md has the evidence for the constants.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pyxl_garch.models.common import Floats
 from pyxl_garch.models.correlation.dcc_recursion import discounted_sums
+from pyxl_garch.series.base.grid import Mask
 from pyxl_garch.series.frequency import TRADING_DAYS
 
 RISKMETRICS_DECAY = 0.94
@@ -52,6 +53,8 @@ class Blend:
     asymmetry: Floats
     """In the fast mean, a fall counts 1 + this, and a rise 1 − this."""
     fast_share: Floats
+    is_ranged: Mask
+    """Whether the period's move has a range in it."""
 
     def variance(self, periods: ArrayLike, at: slice | int = -1) -> Floats:
         """The expected mean of y² over so many periods: for several terms, or else at several dates."""
@@ -108,6 +111,7 @@ def blend(y: Floats, periods_per_year: float = TRADING_DAYS, ranges: Floats | No
     sizes, falls, squares = np.abs(y), -np.sign(y), y * y
     parts, range_scale = sizes[None], np.zeros(len(y))
     fast_share: Floats = np.full(len(y), FAST_SHARE)
+    used: Mask = np.zeros(len(y), bool)
     if ranges is not None:
         known, given = np.isfinite(ranges), np.nan_to_num(ranges)
         range_scale = _ratio(weighted_sums(sizes * known, long), weighted_sums(given, long))
@@ -125,11 +129,13 @@ def blend(y: Floats, periods_per_year: float = TRADING_DAYS, ranges: Floats | No
     recent = fast_share * moves[0] ** 2 + (1 - fast_share) * moves[1] ** 2
     usual = np.maximum(np.maximum(weighted_means(squares, slow), _NORMAL_SCALE * recent), 0.05 * long_run)
     scales = _scales(squares, np.array([recent, moves[2] ** 2]), usual, long)[[0, 0, 1]]
-    symmetric = Blend(periods_per_year, moves, long_run, scales, range_scale, np.zeros(len(y)), fast_share)
+    symmetric = Blend(
+        periods_per_year, moves, long_run, scales, range_scale, np.zeros(len(y)), fast_share, used
+    )
     tilt = mean_move(parts * falls, fast)
     asymmetry = _asymmetry(squares, symmetric, tilt)
     moves[0] += asymmetry * tilt
-    return Blend(periods_per_year, moves, long_run, scales, range_scale, asymmetry, fast_share)
+    return replace(symmetric, asymmetry=asymmetry)
 
 
 def _scales(squares: Floats, squared_moves: Floats, usual: Floats, decay: float) -> Floats:

@@ -44,16 +44,20 @@ class Implied:
     """The median of that on all the rows."""
 
 
-def implied_name(series: str, others: Sequence[str]) -> str | None:
-    """The column whose heading says that it is this series' implied volatility."""
+def implied_name(series: str, others: Sequence[str], is_alone: bool) -> str | None:
+    """The column whose heading says that it is this series' implied volatility.
+
+    `is_alone`: the table has no other series that it might belong to.
+    """
     ours = _bare(series)
     for name in others:
         words = name.lower().replace("_", " ")
-        if ours in _INDICES.get(_bare(name).removesuffix("cls"), ()):
+        underlyings = _INDICES.get(_bare(name).removesuffix("cls"), ())
+        if ours in underlyings or (underlyings and is_alone and ours in _PLAIN_CLOSE):
             return name
         if _IMPLIED.search(words):
             subject = _bare(_IMPLIED.sub("", words))
-            if subject == ours or (len(others) == 1 and (not subject or ours in _PLAIN_CLOSE)):
+            if subject == ours or (is_alone and (not subject or ours in _PLAIN_CLOSE)):
                 return name
     return None
 

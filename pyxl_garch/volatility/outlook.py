@@ -20,6 +20,7 @@ from pyxl_garch.volatility.record import MOST_TESTED, Record, record
 from pyxl_garch.volatility.terms import term_name
 
 FIGURES = ("outlook", "low", "high", "model", "historical")
+FEWEST_RETURNS = 10
 CONE = (0.05, 0.5, 0.95)
 
 

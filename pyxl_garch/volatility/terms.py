@@ -1,6 +1,7 @@
 """Terms: the usual ones for each frequency, and their names."""
 
 from pyxl_garch.series.base.phrases import counted
+from pyxl_garch.series.frequency import TRADING_DAYS
 
 LONGEST_TERM = 10_000_000
 _USUAL_MONTHS = (1, 3, 6, 12, 24, 36, 60, 120)
@@ -15,6 +16,20 @@ def usual_terms(periods_per_year: float) -> tuple[int, ...]:
 
 def month_of(periods_per_year: float) -> int:
     return max(round(periods_per_year / 12), 1)
+
+
+def periods_in(term: str, periods_per_year: float) -> int:
+    """Of a count of periods, or of days, weeks, months or years. A day of daily prices is one period.
+
+    >>> [periods_in(term, 252) for term in ("90", "10 days", "2 weeks", "18 months", "4.5 years")]
+    [90, 10, 10, 378, 1134]
+    """
+    count, _, unit = term.partition(" ")
+    days = periods_per_year if 200 <= periods_per_year <= 366 else TRADING_DAYS
+    in_a_year = {"": periods_per_year, "day": days, "week": 52, "month": 12, "year": 1}[
+        unit.removesuffix("s")
+    ]
+    return min(max(round(float(count) * periods_per_year / in_a_year), 1), LONGEST_TERM)
 
 
 def term_name(periods: int, periods_per_year: float, period: str) -> str:

@@ -56,11 +56,12 @@ def test_a_sound_record_is_good_and_says_what_it_found():
     [
         (series(100), 21, "too short to test"),
         (series(), 1000, "long beside the sample"),
-        (np.append(series(), np.zeros(40)), 21, "stood still"),
-        (np.append(series(), [-60, 3, 1]), 21, "far beyond"),
+        (np.append(series(), np.zeros(40)), 21, "in doubt"),
+        (np.append(series(), [-60, *series(50, 1)]), 21, "far beyond"),
         (series(3000) * np.where(np.arange(3000) // 750 % 2, 0.02, 1), 21, "too narrow"),
     ],
 )
+@pytest.mark.filterwarnings("ignore")
 def test_the_verdict_gives_its_reason_for_care(y, term, reason):
     verdict = view_of(y, term).verdict
     assert verdict.grade == "caution" and reason in verdict.text

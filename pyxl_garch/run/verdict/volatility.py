@@ -15,9 +15,8 @@ ANSWERS = {"good": "You can use the outlook.", "caution": "Use the outlook with 
 _SHORTFALL, _STANDARD_ERRORS = 0.1, 2.0
 # There are three rivals, and a false alarm should be rare.
 _BEATEN = 0.01
-_MOSTLY_STILL, _LATELY = 0.5, 60
-# In standard deviations: a move that ends a peg, and seldom anything else.
-_BREAK = 20.0
+# A move of so many standard deviations, within so many rows, is seldom anything but the end of a peg.
+_BREAK, _LATELY = 20.0, 60
 
 
 def volatility_verdict(view: Outlook, periods: int, is_fraction: bool, has_doubts: bool = False) -> Verdict:
@@ -44,8 +43,6 @@ def volatility_verdict(view: Outlook, periods: int, is_fraction: bool, has_doubt
 def _faults(view: Outlook, term: Term, found: TermRecord | None, has_doubts: bool) -> Iterator[str]:
     if has_doubts:
         yield "A warning puts the prices in doubt."
-    if np.mean(view.y[-_LATELY:] == 0) > _MOSTLY_STILL:
-        yield "The price has mostly stood still of late, and the past cannot show when that will end."
     if len(view.y) > 2 * _LATELY:
         before = view.blend.variance(1, slice(-_LATELY - 1, -1))
         if np.any(view.y[-_LATELY:] ** 2 > _BREAK**2 * before):

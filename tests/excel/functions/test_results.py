@@ -19,6 +19,7 @@ PRICES = 100 * np.exp(np.cumsum(Y))
 SHARED = ["model", "order", "dist", "ar", "ma", "settings"]
 MANUAL = Path(__file__).parents[3] / "docs" / "worksheet-functions.md"
 DOCUMENTED = re.findall(r"`(=GARCH_.*?)`", MANUAL.read_text(encoding="utf-8"))
+OF_PRICES = ("GARCH_RETURNS", "GARCH_OUTLOOK", "GARCH_REALISED")
 NAMES = [name for name, _, _ in FUNCTIONS]
 
 
@@ -45,14 +46,14 @@ MODEL = {"model": "gjr", "order": "1,1", "dist": "t", "ar": 1}
 
 def test_they_share_one_order_of_arguments(excel):
     declared = {name: value for name, value in vars(excel.module).items() if hasattr(value, "__xlfunc__")}
-    assert set(declared) == set(NAMES) and len(NAMES) == 14
+    assert set(declared) == set(NAMES) and len(NAMES) == 16
     for name, function in declared.items():
         arguments = function.__xlfunc__["args"]
         names = [argument["name"] for argument in arguments]
         assert names == list(inspect.signature(function).parameters)
-        if "PORTFOLIO" not in name and name not in ("GARCH_RETURNS", "GARCH_CORRELATION"):
+        if "PORTFOLIO" not in name and name not in (*OF_PRICES, "GARCH_CORRELATION"):
             assert [names.pop(), names.pop()] == ["variance_regressors", "mean_regressors"]
-        assert name == "GARCH_RETURNS" or (names[0], names[-6:]) == ("y", SHARED)
+        assert name in OF_PRICES or (names[0], names[-6:]) == ("y", SHARED)
         assert f"{name}({', '.join(names).replace(', '.join(SHARED), '…')})" in MANUAL.read_text("utf-8")
         # Excel's function wizard takes no longer description.
         assert all(20 < len(part["doc"]) <= 255 for part in (*arguments, function.__xlfunc__["ret"]))
