@@ -19,7 +19,7 @@ from pyxl_garch.sheets.catalogue import RESCUED, STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import Area, Block, Formula, Name, Update
 from pyxl_garch.sheets.grid.columns import FilledColumn
 from pyxl_garch.sheets.grid.layout import to_cell
-from templates.vba_project import macro_source
+from templates.vba_project import macro_source, module_sources
 from tests.support.com import ComError, as_excel
 from tests.support.model_com import Modelled, open_model
 
@@ -39,12 +39,14 @@ def opened(tmp_path):
     """Opens a workbook whose sheet Data has been filled by `prepare(book, sheet)`."""
     with ExitStack() as stack:
 
-        def open_book(prepare=lambda book, sheet: None, dialect=None, name="book.xlsx"):
+        def open_book(prepare=lambda book, sheet: None, dialect=None, name="book.xlsx", surveys=False):
             with xlsxwriter.Workbook(tmp_path / name) as book:
                 prepare(book, book.add_worksheet("Data"))
                 for sheet in SUMMARY, RESCUED, "Bob's sheet":
                     book.add_worksheet(sheet)
             excel = open_model(tmp_path / name, macro_source())
+            if surveys:
+                excel.add_module(module_sources()["VolatilitySheets"], name="VolatilitySheets")
             traffic = stack.enter_context(as_excel(Modelled(excel.application)))
             live = LiveBook(xlwings.apps.active.books[name], dialect or Com())
             return SimpleNamespace(book=live, excel=excel, traffic=traffic, com=Modelled(excel.application))
@@ -231,8 +233,9 @@ def test_solver_names_are_set_hidden_even_if_solver_deleted_them(opened):
     ("statement", "message"),
     [("Protect", "Data is protected"), ('Range("A1:A3").AutoFilter 1, "2"', "Data has rows filtered out")],
 )
-def test_nothing_is_written_if_a_sheet_is_protected_or_filtered(opened, statement, message):
-    session = opened(lambda book, sheet: sheet.write_column("A1", ["price", 1, 2]))
+@pytest.mark.parametrize("surveys", [False, True])
+def test_nothing_is_written_if_a_sheet_is_protected_or_filtered(opened, statement, message, surveys):
+    session = opened(lambda book, sheet: sheet.write_column("A1", ["price", 1, 2]), surveys=surveys)
     session.excel.add_module(f'Sub Spoil()\nWorksheets("Data").{statement}\nEnd Sub')
     session.excel.run("Spoil")
     with pytest.raises(WorkbookError, match=message):
@@ -331,3 +334,26 @@ def test_a_run_of_rows_is_offered_whole_only_if_nothing_was_typed_in_it(opened, 
     for numbers, formulas in offered:
         assert list(numbers.columns[0]) == list(range(MERGED_ROWS, 760))
         assert [cell.text for cell in formulas.columns[0]][-1] == "=A760*2+$A$1"
+
+
+def test_the_macros_survey_gives_the_same_answers_in_fewer_calls(opened):
+    def prepare(book, sheet):
+        sheet.write("C7", 5.0)
+        book.define_name("Mark_Data", "='Bob''s sheet'!$1:$1048576")
+        book.define_name("Data!solver_adj", "=Data!$A$1")
+        book.add_worksheet("Unseen").hide()
+
+    def asked(surveys):
+        session = opened(prepare, name=f"{surveys}.xlsx", surveys=surveys)
+        book, names = session.book, [Name("Data", "solver_adj", "=Data!$A$1")]
+        answers = [book.refers_to("Mark_Data"), book.refers_to("Mark_Absent")]
+        answers += [(sheet, book.is_hidden(sheet), book.values(sheet)) for sheet in book.sheet_names()]
+        book.apply(
+            Update(rows_at("Data", [[1]], 9, 4).blocks, names=names, shown={"Unseen": True, RESCUED: False})
+        )
+        answers += [book.values("Data"), [sheet.Visible for sheet in session.com.Worksheets]]
+        return answers, session.traffic.calls
+
+    (singly, many), (surveyed, few) = asked(False), asked(True)
+    assert surveyed == singly and few < 0.75 * many
+    assert singly[-1] == [-1, -1, -1, 0, -1] and singly[-2][-1] == [None, None, None, 1]

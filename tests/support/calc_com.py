@@ -94,7 +94,9 @@ class Application(Dispatch):
         return cells.uno.queryContentCells(CONTENTS).Count
 
     def Run(self, macro, *arguments):
-        self.document.run_macro("Volatility." + macro.rpartition("!")[2], *arguments)
+        name = macro.rpartition("!")[2]
+        module = "VolatilitySheets" if name == "SurveySheets" else "Volatility"
+        return self.document.run_macro(f"{module}.{name}", *arguments)
 
 
 class Workbook(Dispatch):

@@ -6,12 +6,12 @@ it has the shape that was asked for.
 """
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pyxl_garch.errors import WorkbookError
 from pyxl_garch.excel.base.notation import address
-from pyxl_garch.excel.live.dialects import Rows, Worksheet, as_rows, halves, rejoined, shape_of, size_of
+from pyxl_garch.excel.live.dialects import Rows, Survey, as_rows, halves, rejoined, shape_of, size_of
 from pyxl_garch.sheets.grid.cells import Area
 
 _VALUES = (float, int, str, bool, dt.datetime)
@@ -26,9 +26,9 @@ class AppleScript:
     def date1904(self, book: Any) -> bool:
         return bool(book.api.date_1904.get())
 
-    def worksheets(self, book: Any) -> dict[str, Worksheet]:
+    def survey(self, book: Any, run: Callable[[str], Any]) -> Survey:
         sheets = (AppleWorksheet(sheet, sheet.name) for sheet in book.sheets)
-        return {sheet.name: sheet for sheet in sheets}
+        return Survey({sheet.name: sheet for sheet in sheets})
 
     def refers_to(self, book: Any, name: str) -> str | None:
         names = book.names

@@ -18,7 +18,7 @@ from pyxl_garch.excel.base.notation import address, referred_area
 from pyxl_garch.excel.base.tabs import Tabs, sheets_in
 from pyxl_garch.excel.live.applescript import AppleScript
 from pyxl_garch.excel.live.com import Com
-from pyxl_garch.excel.live.dialects import Dialect, Worksheet, size_of
+from pyxl_garch.excel.live.dialects import Dialect, Survey, Worksheet, size_of
 from pyxl_garch.excel.live.merging import MERGED_ROWS, Merged, Place, Rectangle, blank, merged
 from pyxl_garch.excel.live.sheet_reader import check_unprotected, sheet_contents, sheet_values
 from pyxl_garch.excel.live.transfers import Fill, Formulas, LongText, Transfer, Values, WriteBatcher
@@ -70,7 +70,8 @@ class LiveBook:
 
     def refers_to(self, name: str) -> str | None:
         if name not in self._names:
-            self._names[name] = self._dialect.refers_to(self._book, name)
+            surveyed = self._survey.names.get(("", name))
+            self._names[name] = surveyed or self._dialect.refers_to(self._book, name)
         return self._names[name]
 
     def named_area(self, name: str) -> Area | None:
@@ -119,7 +120,7 @@ class LiveBook:
         added = sheets.add(name, after=sheets[len(sheets) - 1])
         added.range("A:A").number_format = sheets(self.tabs.tab(DATA)).range("A2").number_format
         active.activate()
-        vars(self).pop("_sheets", None)
+        vars(self).pop("_survey", None)
 
     def show(self, update: Update) -> None:
         """Write the status line, with Excel left as it is so that the line appears at once."""
@@ -147,8 +148,9 @@ class LiveBook:
             else:
                 self._replace([], list(blocks))
         self._replace(small, [])
-        for name in update.names:
-            self._run("PutHiddenName", name.sheet, name.name, name.refers_to)
+        for sheet, name, target in update.names:
+            if self._survey.names.pop((self.tabs.tab(sheet), name), None) != target:
+                self._run("PutHiddenName", sheet, name, target)
         for sheet, is_shown in update.shown.items():
             # Excel refuses if the workbook's structure is protected, which is no reason to fail a run.
             with suppress(Exception):
@@ -205,8 +207,11 @@ class LiveBook:
     def _run(self, macro: str, sheet: str, target: str, text: str) -> None:
         """Call one of the helpers in templates/vba/Volatility.bas."""
         pieces = [text[start : start + _PIECE_LENGTH] for start in range(0, len(text), _PIECE_LENGTH)]
+        self._macro(macro, self.tabs.tab(sheet), target, *pieces)
+
+    def _macro(self, name: str, *arguments: str) -> Any:
         book = self.name.replace("'", "''")
-        self._app.macro(f"'{book}'!{macro}")(self.tabs.tab(sheet), target, *pieces)
+        return self._app.macro(f"'{book}'!{name}")(*arguments)
 
     def _check_writable(self, name: str) -> None:
         sheet, name = self._sheet(name), self.tabs.tab(name)
@@ -232,8 +237,12 @@ class LiveBook:
             self.calculate()
 
     @cached_property
+    def _survey(self) -> Survey:
+        return self._dialect.survey(self._book, self._macro)
+
+    @property
     def _sheets(self) -> Mapping[str, Worksheet]:
-        return self._dialect.worksheets(self._book)
+        return self._survey.sheets
 
     @cached_property
     def _batcher(self) -> WriteBatcher:

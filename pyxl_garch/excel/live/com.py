@@ -4,11 +4,14 @@ xlwings' wrappers cost several calls for each one here. Its `value` also cuts cu
 decimals, and hands over #SPILL! and the other newer errors as large negative numbers.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 from pyxl_garch.excel.base.notation import address, referred_area
 from pyxl_garch.excel.base.tabs import sheets_in
-from pyxl_garch.excel.live.dialects import Rows, Worksheet, as_rows
+from pyxl_garch.excel.live.dialects import Rows, Survey, as_rows, box_of
 from pyxl_garch.sheets.catalogue import ALL
 from pyxl_garch.sheets.grid.cells import LAST_COLUMN, LAST_ROW, Area
 
@@ -36,9 +39,12 @@ class Com:
     def date1904(self, book: Any) -> bool:
         return bool(book.api.Date1904)
 
-    def worksheets(self, book: Any) -> dict[str, Worksheet]:
-        sheets = (ComWorksheet(sheet, sheet.Name) for sheet in book.api.Worksheets)
-        return {sheet.name: sheet for sheet in sheets}
+    def survey(self, book: Any, run: Callable[[str], Any]) -> Survey:
+        worksheets = book.api.Worksheets
+        with suppress(Exception):  # Older workbooks lack the macro.
+            return _surveyed(worksheets, run("SurveySheets"))
+        sheets = (ComWorksheet(sheet, sheet.Name) for sheet in worksheets)
+        return Survey({sheet.name: sheet for sheet in sheets})
 
     def refers_to(self, book: Any, name: str) -> str | None:
         try:
@@ -108,6 +114,58 @@ class ComWorksheet:
         if self._last is None or self._last[0] != area:
             self._last = area, self._api.Range(address(area))
         return self._last[1]
+
+
+class _SurveyedWorksheet(ComWorksheet):
+    """Answers from the macro's survey, which holds for as long as the user waits, and until we write."""
+
+    def __init__(self, worksheets: Any, name: str, used: str, flags: str) -> None:
+        self._worksheets, self.name, self._last = worksheets, name, None
+        self._used = referred_area(f"Sheet!{used}")
+        hidden, protected, self._filtered = flags[0], flags[1], flags[2]
+        self._is_hidden, self._is_protected = hidden == "1", protected == "1"
+
+    @cached_property
+    def _api(self) -> Any:
+        return self._worksheets(self.name)
+
+    def used_area(self) -> Area:
+        return super().used_area() if self._used is None else self._used._replace(sheet=self.name)
+
+    def is_protected(self) -> bool:
+        return self._is_protected
+
+    def is_filtered(self) -> bool:
+        return self._filtered != "0" and super().is_filtered()
+
+    def is_hidden(self) -> bool:
+        return self._is_hidden
+
+    def set_shown(self, is_shown: bool) -> None:
+        super().set_shown(is_shown)
+        self._is_hidden = not is_shown
+
+    def put_values(self, area: Area, values: Any) -> None:
+        self._note_written(area)
+        super().put_values(area, values)
+
+    def put_formulas(self, area: Area, formulas: Rows | str) -> None:
+        self._note_written(area)
+        super().put_formulas(area, formulas)
+
+    def _note_written(self, area: Area) -> None:
+        self._used = self._used and box_of(self._used, area)
+
+
+def _surveyed(worksheets: Any, answer: str) -> Survey:
+    """From the answer of templates/vba/VolatilitySheets.bas. Anything else raises."""
+    found = Survey({})
+    for kind, name, *fields in (line.split("\t") for line in answer.removesuffix("\n").split("\n")):
+        if kind == "sheet":
+            found.sheets[name] = _SurveyedWorksheet(worksheets, name, *fields)
+        else:
+            (found.names["".join(sheets_in(name)), name.rpartition("!")[2]],) = fields
+    return found
 
 
 def stored_values(cells: Any) -> Rows:

@@ -1,6 +1,7 @@
 """What a run asks of Excel. Windows answers over COM, and macOS over AppleScript."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from pyxl_garch.sheets.grid.cells import Area
@@ -40,6 +41,15 @@ class Worksheet(Protocol):
     def put_formulas(self, area: Area, formulas: Rows | str) -> None: ...
 
 
+@dataclass(frozen=True)
+class Survey:
+    """The sheets by their tabs, and the formulas of any names that came with them at no cost."""
+
+    sheets: dict[str, Worksheet]
+    names: dict[tuple[str, str], str] = field(default_factory=dict)
+    """By the tab that the name belongs to, which is empty for the workbook's, and the name."""
+
+
 class Dialect(Protocol):
     """`book` is xlwings' book."""
 
@@ -50,7 +60,8 @@ class Dialect(Protocol):
 
     def date1904(self, book: Any) -> bool: ...
 
-    def worksheets(self, book: Any) -> dict[str, Worksheet]: ...
+    def survey(self, book: Any, run: Callable[[str], Any]) -> Survey:
+        """`run` calls one of the workbook's macros."""
 
     def refers_to(self, book: Any, name: str) -> str | None:
         """As `Book.refers_to`."""
@@ -72,6 +83,13 @@ def shape_of(area: Area) -> tuple[int, int]:
 def size_of(area: Area) -> int:
     height, width = shape_of(area)
     return height * width
+
+
+def box_of(a: Area, b: Area) -> Area:
+    """The smallest area that holds both."""
+    return Area(
+        a.sheet, min(a.top, b.top), min(a.left, b.left), max(a.bottom, b.bottom), max(a.right, b.right)
+    )
 
 
 def halves(area: Area) -> Iterator[Area]:

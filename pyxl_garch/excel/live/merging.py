@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from pyxl_garch.excel.live.dialects import shape_of, size_of
+from pyxl_garch.excel.live.dialects import box_of, shape_of, size_of
 from pyxl_garch.excel.live.transfers import Formulas, Typed, Values
 from pyxl_garch.sheets.grid.cells import Area
 
@@ -39,7 +39,7 @@ def merged(
     groups: list[tuple[Area, list[Rectangle]]] = []
     for write in writes:
         for index, (area, parts) in enumerate(groups):
-            box = _box(area, write.area)
+            box = box_of(area, write.area)
             is_cheap = size_of(box) <= size_of(area) + size_of(write.area) + _SPARE_CELLS
             if is_cheap and not any(_holds(box, place) for place in foreign):
                 groups[index] = box, [*parts, write]
@@ -65,12 +65,6 @@ def _written(area: Area, cells: Mapping[Place, Typed]) -> Formulas:
 
 def _places(area: Area) -> Iterable[Place]:
     return product(range(area.top, area.bottom + 1), range(area.left, area.right + 1))
-
-
-def _box(a: Area, b: Area) -> Area:
-    return Area(
-        a.sheet, min(a.top, b.top), min(a.left, b.left), max(a.bottom, b.bottom), max(a.right, b.right)
-    )
 
 
 def _holds(area: Area, place: Place) -> bool:
