@@ -9,7 +9,7 @@ import numpy as np
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.data_sheet.comparing import Priced
 from pyxl_garch.excel.data_sheet.data_layout import raw_columns
-from pyxl_garch.messages import Message, warning
+from pyxl_garch.messages import Message, unique
 from pyxl_garch.series.base.grid import Dates, Grid
 from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.table import RawColumn, parse_table
@@ -69,8 +69,7 @@ def _read(grid: Grid, options: ReadOptions, stored: Dates) -> Feed:
         except InputError as error:
             faults[name] = str(error)
     series = [columns[name] for name in table.series_names if name in columns]
-    texts = dict.fromkeys(text for column in series for text in column.warnings)
-    warnings = tuple(warning(f"feed:{number}", text) for number, text in enumerate(texts, 1))
+    warnings = unique(each for column in series for each in column.warnings)
     priced = {name: _undisputed(column) for name, column in columns.items()}
     bars = {name: {part: _undisputed(bar) for part, bar in table.raw_bars(name).items()} for name in columns}
     return Feed(grid.title, priced, bars, table.series_names, warnings, faults)

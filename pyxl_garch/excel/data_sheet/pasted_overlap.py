@@ -33,9 +33,7 @@ def settle_paste(
     dates = timeline.dates
     if dates is None or not (dates[1:] == dates[:-1]).any():
         return sheet, Review()
-    distinct, starts = np.unique(dates, return_index=True)
-    foot = int(np.minimum.reduceat(timeline.rows, starts)[distinct <= last_date].max(initial=0))
-    is_pasted = timeline.rows > foot
+    is_pasted = timeline.rows > _foot(timeline, last_date)
     columns = raw_columns(table, [*dict.fromkeys([in_detail, *table.series_names])])
     pairs = {name: (_part(each, ~is_pasted), _part(each, is_pasted)) for name, each in columns.items()}
     pairs = {name: pair for name, pair in pairs.items() if len(pair[1].dates)}
@@ -65,6 +63,20 @@ def settle_paste(
         if name in found.held_back:
             found.messages.add(note(key_of("paste-cleared", name), f"The pasted {name} is on {RESCUED}."))
     return with_values(sheet, values) if values else sheet, found
+
+
+def _foot(in_detail: RawColumn, last_date: np.datetime64) -> int:
+    """The last row that was there before the paste."""
+    dates, rows = in_detail.dates, in_detail.rows
+    assert dates is not None
+    distinct, starts = np.unique(dates, return_index=True)
+    foot = int(np.minimum.reduceat(rows, starts)[distinct <= last_date].max(initial=0))
+    later = in_detail.values[dates > last_date]
+    if len(later) and np.isnan(later).all() and rows[0] < rows[-1]:
+        # The others have gone on without this series, so the paste starts where the dates last turn back.
+        order = np.argsort(rows)
+        foot = int(rows[order][:-1][np.diff(dates[order]) <= np.timedelta64(0)].max(initial=foot))
+    return foot
 
 
 def _values(column: RawColumn, chosen: Mask) -> Floats:

@@ -73,10 +73,16 @@ def pasted(
     rules = MergeRules([*held, *filter(None, [last.series])], readjust=settings.readjust)
     readjusted: dict[str, Readjustment] = {}
     if last.series and last.last_date:
-        settled, reviewed = settle_paste(sheet, table, last.series, np.datetime64(last.last_date), rules)
-        messages, readjusted = reviewed.messages, reviewed.readjusted
+        day = np.datetime64(last.last_date)
+        settled, reviewed = settle_paste(sheet, table, last.series, day, rules)
+        if settled is not sheet and sheets.book.calculates:
+            # An open workbook's formulas are slow to read, and matter only now that cells are to change.
+            with_formulas = Sheet(sheet.rows, sheets.book.formulas(DATA))
+            settled, reviewed = settle_paste(with_formulas, table, last.series, day, rules)
+            settled = Sheet(settled.rows)
         if settled is not sheet:
             sheets.put(DATA, settled)
+        messages, readjusted = reviewed.messages, reviewed.readjusted
     if file is not None:
         rules = replace(rules, regressors=columns_used(settings, table))
         merged = appended(sheets.get(DATA), file, options, date1904, rules)

@@ -9,6 +9,7 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.excel.base.resources import template_bytes
 from pyxl_garch.excel.run.jobs import regenerate
 from pyxl_garch.series.files import load_grid
+from pyxl_garch.sheets.grid.cells import Formula
 from tests.support.desk import DAYS, PRICES, STORED, Desk, fresh, rows
 from tests.support.merging import columns, merged
 from tests.support.workbooks import QUICK, simulated_prices
@@ -177,6 +178,24 @@ def test_a_pasted_split_waits_for_readjust_and_its_bars_then_follow():
     series = desk.run(column="B", readjust="all").sample.series
     assert series.values == pytest.approx(halved[:302], rel=1e-6)
     assert_bars_follow(series)
+
+
+def test_a_paste_in_an_open_workbook_spares_formulas_too(monkeypatch):
+    desk = Desk()
+    desk.type("Data", 9, 2, [Formula(f"={PRICES[7]}", PRICES[7])])
+    desk.type("Data", STORED + 2, 1, *rows(296, 302, prices=scaled(PRICES, 0.5, 400))[1:])
+    monkeypatch.setattr(desk.book, "calculates", True)
+    with pytest.raises(InputError, match="Data!B9 is a formula"):
+        desk.run(readjust="all")
+
+
+def test_a_paste_goes_on_while_the_series_in_detail_is_suspended():
+    book = {"A": [*PRICES[:290], *[None] * 20], "B": OTHER}
+    desk, pasted = fresh(columns(0, STORED, book)), columns(296, 302, book)[1:]
+    pasted[1][2] += 0.25
+    desk.type("Data", STORED + 2, 1, *pasted)
+    assert desk.run(column="B").sample.series.values.tolist() == OTHER[:302]
+    assert "has restated 'B'" in desk.warnings
 
 
 def test_a_split_of_the_series_in_detail_is_no_switch_of_series():
