@@ -13,24 +13,26 @@ from benchmarks.peers import all_returns
 from pyxl_garch.models.estimator import estimate
 from pyxl_garch.models.forecasting.forecast import next_period
 from pyxl_garch.models.spec import make_spec
-from pyxl_garch.risk.backtest import Backtest, backtests
-from pyxl_garch.risk.coverage import kupiec
+from pyxl_garch.risk.backtesting.backtest import Backtest, Plan, backtest_series
+from pyxl_garch.risk.backtesting.coverage import kupiec
 from pyxl_garch.risk.exposure import Exposure
 from pyxl_garch.risk.losses import risk
-from pyxl_garch.risk.measures import METHODS, SCALED
+from pyxl_garch.risk.measures import Method
 
 MOST_ROWS, REFIT_EVERY, TEN_DAYS, PATHS = 5000, 50, 10, 2000
 CASES = ((1000, 0.99), (1000, 0.975), (1000, 0.95), (1000, 0.999), (250, 0.99), (250, 0.975), (250, 0.95))
 GARCH = make_spec("garch")
 RISKMETRICS = make_spec("ewma", constant=False, fixed={"lambda": 0.94})
-NAMES = {**METHODS, "model": "GARCH, normal"}
+NAMES = {each: each.label for each in Method} | {Method.MODEL: "GARCH, normal"}
 
 
 def one_day(y: np.ndarray, window: int, level: float, short: bool) -> dict[str, Backtest]:
-    plan = {"days": len(y) - window, "refit_every": REFIT_EVERY, "level": level, "short": short}
-    methods = tuple(METHODS) if (window, level) == CASES[0] else (SCALED, "model")
-    found = {NAMES[name]: test for name, test in backtests(y, GARCH, methods=methods, **plan).items()}
-    return found | {"RiskMetrics": backtests(y, RISKMETRICS, methods=["model"], **plan)["model"]}
+    plan = Plan(len(y) - window, REFIT_EVERY, level)
+    methods = tuple(Method) if (window, level) == CASES[0] else (Method.SCALED, "model")
+    found = {
+        NAMES[name]: test for name, test in backtest_series(y, GARCH, plan, methods, short=short).items()
+    }
+    return found | {"RiskMetrics": backtest_series(y, RISKMETRICS, plan, ["model"], short=short)["model"]}
 
 
 def one_day_rows(series: list[np.ndarray], window: int, level: float) -> Iterator[list[str]]:
@@ -57,7 +59,7 @@ def ten_day_hits(y: np.ndarray, window: int = 1000) -> Iterator[dict[str, np.nda
     fits = [estimate(y[start - window : start], GARCH) for start in starts]
     daily = np.array([next_period(estimate(y[start - window : start], RISKMETRICS))[1] for start in starts])
     for exposure in (Exposure(position=1), Exposure(position=-1)):
-        methods = SCALED, "model"
+        methods = Method.SCALED, "model"
         found = [
             risk(fit, [0.99], exposure, holding_period=TEN_DAYS, methods=methods, paths=PATHS) for fit in fits
         ]
@@ -76,8 +78,10 @@ def ten_day_rows(series: list[np.ndarray]) -> Iterator[list[str]]:
 
 def simulation_errors(series: list[np.ndarray]) -> list[float]:
     """Of the ten-day 99% VaR after the last 2,500 returns, at the default paths, as a share of it."""
-    plan = {"holding_period": TEN_DAYS, "methods": [SCALED]}
-    losses = [risk(estimate(y[-2500:], GARCH), [0.99], Exposure(), **plan).loss(SCALED) for y in series]
+    plan = {"holding_period": TEN_DAYS, "methods": [Method.SCALED]}
+    losses = [
+        risk(estimate(y[-2500:], GARCH), [0.99], Exposure(), **plan).loss(Method.SCALED) for y in series
+    ]
     return [loss.simulation_error / loss.var for loss in losses]
 
 

@@ -14,7 +14,7 @@ from benchmarks.portfolio.books import random_books
 from pyxl_garch.models.correlation.dcc_recursion import Recursion, unit_diagonal
 from pyxl_garch.models.correlation.joint import PortfolioSpec, fit_portfolio
 from pyxl_garch.models.spec import make_spec
-from pyxl_garch.risk.coverage import independence, kupiec
+from pyxl_garch.risk.backtesting.coverage import independence, kupiec
 
 BOOKS, WINDOW, REFIT_EVERY, LEVEL = 30, 1000, 50, 0.99
 CASES = {  # the options of the portfolio, and the method

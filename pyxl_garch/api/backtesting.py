@@ -6,9 +6,8 @@ from pyxl_garch.api import arguments as given
 from pyxl_garch.api.fitted import dated
 from pyxl_garch.api.model_options import estimate_or_search, is_auto, split_regressors
 from pyxl_garch.models.spec import choice, make_spec
-from pyxl_garch.risk.backtest import WINDOWS, Backtest, first_tested
-from pyxl_garch.risk.backtest import backtest as backtest_one
-from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.risk.backtesting.backtest import WINDOWS, Backtest, Plan, backtest_series, first_tested
+from pyxl_garch.risk.measures import Method
 
 
 def backtest(
@@ -43,18 +42,20 @@ def backtest(
     (2.5, True)
     """
     values, index = given.observations(y)
-    days, method = given.whole("days", days, 1, 10_000_000), choice("method", method, tuple(METHODS))
-    plan: dict[str, Any] = {
-        "refit_every": given.whole("refit_every", refit_every, 1, 10_000_000),
-        "level": given.confidence(level),
-        "window": choice("window", window, WINDOWS),
-        "short": given.flag("short", short),
-        "drift": given.flag("drift", drift),
-    }
+    days, method = given.whole("days", days, 1, 10_000_000), choice("method", method, tuple(Method))
+    plan = Plan(
+        days,
+        given.whole("refit_every", refit_every, 1, 10_000_000),
+        given.confidence(level),
+        choice("window", window, WINDOWS),
+        given.flag("drift", drift),
+    )
+    short = given.flag("short", short)
     first = first_tested(len(values), days)
     options, regressors = split_regressors(options, index, len(values))
     if is_auto(options.get("model")):
         spec = estimate_or_search(values[:first], regressors=regressors, **options).spec
     else:
         spec = make_spec(**options, regressors=regressors.names)
-    return dated(backtest_one(values, spec, days=days, method=method, regressors=regressors, **plan), index)
+    tests = backtest_series(values, spec, plan, [method], short=short, regressors=regressors)
+    return dated(tests[method], index)

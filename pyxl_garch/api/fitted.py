@@ -16,9 +16,10 @@ from pyxl_garch.models.forecasting.forecast import MAX_HORIZON, Forecast, foreca
 from pyxl_garch.models.forecasting.simulation import PATHS, SEED, SHOCKS, path_batches
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.spec import choice
-from pyxl_garch.risk.backtest import Backtest
+from pyxl_garch.risk.backtesting.backtest import Backtest
 from pyxl_garch.risk.exposure import GIVEN_AS, RATE_UNITS, RETURNS, make_exposure
-from pyxl_garch.risk.losses import Risk, risk
+from pyxl_garch.risk.losses import risk
+from pyxl_garch.risk.measures import Risk
 from pyxl_garch.series.frequency import infer_frequency
 
 Result = TypeVar("Result", Forecast, Backtest)

@@ -16,14 +16,14 @@ from pyxl_garch.models.correlation.notices import listed
 from pyxl_garch.models.forecasting.forecast import MAX_HORIZON
 from pyxl_garch.models.forecasting.simulation import PATHS, SEED
 from pyxl_garch.models.spec import choice
-from pyxl_garch.risk.backtest import WINDOWS, first_tested
-from pyxl_garch.risk.measures import METHODS, SCALED
-from pyxl_garch.risk.portfolio import measures
-from pyxl_garch.risk.portfolio.hedges import hedges
-from pyxl_garch.risk.portfolio.holdings import Holding
-from pyxl_garch.risk.portfolio.replay import worst_spells
-from pyxl_garch.risk.portfolio.rolling import PortfolioBacktest, backtest_portfolio
-from pyxl_garch.risk.portfolio.scenarios import RiskOptions
+from pyxl_garch.risk.backtesting.backtest import WINDOWS, Backtest, Plan, backtest_book, first_tested
+from pyxl_garch.risk.book import Book
+from pyxl_garch.risk.hedges import hedges
+from pyxl_garch.risk.measures import Method
+from pyxl_garch.risk.outcomes import by_covariance
+from pyxl_garch.risk.portfolio import PortfolioRisk, portfolio_risk
+from pyxl_garch.risk.replay import worst_spells
+from pyxl_garch.risk.scenarios.methods import MarketModel, RiskOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class LabelledLoss:
 
 
 class LabelledRisk:
-    def __init__(self, risk: measures.PortfolioRisk, labels: Sequence[Any], warnings: Sequence[str]) -> None:
+    def __init__(self, risk: PortfolioRisk, labels: Sequence[Any], warnings: Sequence[str]) -> None:
         self._risk, self._labels = risk, labels
         self.holding_period, self.notes, self.warnings = risk.holding_period, risk.notes, tuple(warnings)
 
@@ -55,7 +55,7 @@ class LabelledRisk:
         table = pd.DataFrame(rows, columns=["method", "level", "var_money", "es_money"])
         return "\n".join([table.to_string(index=False), *self.notes, *self.warnings])
 
-    def loss(self, method: str = SCALED, level: float | None = None) -> LabelledLoss:
+    def loss(self, method: str = Method.SCALED, level: float | None = None) -> LabelledLoss:
         """By one of the methods, at one of the levels: the first, unless another is named."""
         loss = self._risk.loss(method, level)
         return LabelledLoss(
@@ -67,7 +67,7 @@ class LabelledRisk:
             pd.Series(loss.alone, self._labels, name="alone", copy=True),
             loss.diversification,
             pd.DataFrame(loss.groups).set_index("name"),
-            loss.note,
+            loss.note.text,
         )
 
 
@@ -77,13 +77,13 @@ class Portfolio:
     def __init__(
         self,
         fit: PortfolioFit,
-        holdings: Sequence[Holding],
+        book: Book,
         labels: list[Any],
         index: Any,
         spec_for: Callable[[Floats], PortfolioSpec],
     ) -> None:
-        self._fit, self._holdings, self._labels, self._index = fit, holdings, labels, index
-        self._spec_for = spec_for
+        self._fit, self._book, self._labels, self._index = fit, book, labels, index
+        self._model, self._spec_for = MarketModel.of_fit(fit), spec_for
 
     def __repr__(self) -> str:
         state = "converged" if self.converged else "NOT CONVERGED"
@@ -162,21 +162,19 @@ class Portfolio:
             given.whole("seed", seed, 0, given.MOST_SEED),
             given.flag("interpolate", interpolate),
         )
-        found = measures.portfolio_risk(self._fit, self._holdings, levels, options)
+        found = portfolio_risk(self._model, self._book, levels, options)
         return LabelledRisk(found, self._labels, self.warnings)
 
-    def hedges(self, position: Any, level: float = 0.99, method: str = SCALED) -> Any:
+    def hedges(self, position: Any, level: float = 0.99, method: str = Method.SCALED) -> Any:
         """A DataFrame of the hedge of one position with each other series, best first.
 
         Its columns are the `ratio` to sell, the `correlation`, the `trade` in money, and the one-period VaR
         after the trade, by that method and at that level: `var_pair` of the position and its hedge, and
         `var_portfolio` of the whole.
         """
-        levels, methods = [given.confidence(level)], [choice("method", method, METHODS)]
-        loss = measures.portfolio_risk(self._fit, self._holdings, levels, RiskOptions(), methods).loss(
-            methods[0]
-        )
-        found = hedges(self._fit, self._holdings, self._place(position))
+        levels, methods = [given.confidence(level)], [choice("method", method, tuple(Method))]
+        loss = portfolio_risk(self._model, self._book, levels, RiskOptions(), methods).loss(methods[0])
+        found = hedges(by_covariance(self._model, self._book), self._place(position))
         rows = [(h.ratio, h.correlation, h.trade, loss.var_of(h.pair), loss.var_of(h.whole)) for h in found]
         columns = ["ratio", "correlation", "trade", "var_pair", "var_portfolio"]
         return pd.DataFrame(rows, [self._labels[hedge.instrument] for hedge in found], columns)
@@ -187,7 +185,7 @@ class Portfolio:
         Its columns are the spell's `first` and `last` label and its `loss`. No two spells overlap.
         """
         periods, count = given.whole("periods", periods, 1, MAX_HORIZON), given.whole("count", count, 1, 1000)
-        spells = worst_spells(self._fit.y, self._holdings, periods, count)
+        spells = worst_spells(self._fit.y, self._book, periods, count)
         rows = [(self._index[spell.first], self._index[spell.last], spell.loss) for spell in spells]
         return pd.DataFrame(rows, columns=["first", "last", "loss"])
 
@@ -196,12 +194,12 @@ class Portfolio:
         days: int = 500,
         refit_every: int = 50,
         level: float = 0.99,
-        method: str = SCALED,
+        method: str = Method.SCALED,
         window: str = "moving",
         *,
         drift: bool = True,
         progress: Progress | None = None,
-    ) -> PortfolioBacktest:
+    ) -> Backtest:
         """Test the one-period VaR of the positions on the last `days` periods, each from earlier data only.
 
         Args:
@@ -215,17 +213,16 @@ class Portfolio:
         """
         days = given.whole("days", days, 1, 10_000_000)
         earlier = self._fit.y[: first_tested(len(self._index), days)]
-        found = backtest_portfolio(
-            replace(self._fit, spec=self._spec_for(earlier)),
-            self._holdings,
-            days=days,
-            refit_every=given.whole("refit_every", refit_every, 1, 10_000_000),
-            level=given.confidence(level),
-            method=choice("method", method, METHODS),
-            window=choice("window", window, WINDOWS),
-            drift=given.flag("drift", drift),
-            progress=progress or no_progress,
+        plan = Plan(
+            days,
+            given.whole("refit_every", refit_every, 1, 10_000_000),
+            given.confidence(level),
+            choice("window", window, WINDOWS),
+            given.flag("drift", drift),
+            progress or no_progress,
         )
+        model = replace(self._model, spec=self._spec_for(earlier))
+        found = backtest_book(model, self._book, plan, choice("method", method, tuple(Method)))
         arrays = {name: getattr(found, name) for name in ("y", "var", "es", "hits")}
         return replace(found, **{name: given.labelled(value, self._index) for name, value in arrays.items()})
 

@@ -2,6 +2,7 @@
 
 import difflib
 import warnings
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -23,8 +24,10 @@ from pyxl_garch.models.correlation.joint import (
 )
 from pyxl_garch.models.correlation.margins import is_constant
 from pyxl_garch.models.spec import Spec, choice, make_spec
+from pyxl_garch.risk.book import Book, Holding
 from pyxl_garch.risk.exposure import GIVEN_AS, RATE_UNITS, Exposure
-from pyxl_garch.risk.portfolio.holdings import Holding, Leg
+from pyxl_garch.risk.instruments.interface import Contract
+from pyxl_garch.risk.market import Factor, Market
 
 _RETURNS = [name for name in GIVEN_AS if name != "unknown"]
 
@@ -74,9 +77,7 @@ def portfolio(
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function of (done, total), or None.")
     labels, values = _columns(y, positions)
-    holdings = _holdings(
-        labels, positions, choice("returns", returns, _RETURNS), groups, durations, rate_unit
-    )
+    book = _book(labels, positions, choice("returns", returns, _RETURNS), groups, durations, rate_unit)
     options, regressors = split_regressors(options, y.index, len(y))
     plan = PortfolioSpec((), correlation, joint, given.whole("ddof", ddof, 0, 1), regressors=regressors)
     if not plan.fits_margins:
@@ -90,16 +91,16 @@ def portfolio(
         return replace(plan, margins=margins)
 
     fit = fit_portfolio(
-        values, [holding.name for holding in holdings], spec_for(values), progress or no_progress
+        values, [holding.name for holding in book.holdings], spec_for(values), progress or no_progress
     )
-    for holding, column in zip(holdings, values.T, strict=True):
-        if doubt := Exposure(holding.legs[0].kind, scale=holding.legs[0].unit).doubt(column):
-            warnings.warn(f"{holding.name}: {doubt}", stacklevel=2)
+    for factor, column in zip(book.market.factors, values.T, strict=True):
+        if doubt := Exposure(factor.kind, scale=factor.unit).doubt(column):
+            warnings.warn(f"{factor.name}: {doubt}", stacklevel=2)
             break
     # A script that goes straight on to a VaR would never see `converged`.
     if not fit.converged:
         warnings.warn(" ".join(fit.warnings), stacklevel=2)
-    return Portfolio(fit, holdings, labels, y.index, spec_for)
+    return Portfolio(fit, book, labels, y.index, spec_for)
 
 
 def _columns(y: Any, positions: Any) -> tuple[list[Any], Floats]:
@@ -112,9 +113,9 @@ def _columns(y: Any, positions: Any) -> tuple[list[Any], Floats]:
     if not labels:
         raise InputError('positions is empty. Give the money held in each series, as in {"DJIA": 4e6}.')
     check_size(len(labels), len(y))
-    columns = []
+    columns, names = [], Counter(map(str, labels))
     for label in labels:
-        if list(y.columns).count(label) > 1:
+        if list(y.columns).count(label) > 1 or names[str(label)] > 1:
             raise InputError(f"y has more than one column named {label!r}. Rename or drop the others.")
         try:
             columns.append(given.observations(y[label])[0])
@@ -139,21 +140,23 @@ def _by_series(name: str, values: Any, labels: list[Any], where: str = "the posi
     return found
 
 
-def _holdings(
+def _book(
     labels: list[Any], positions: Any, returns: str, groups: Any, durations: Any, rate_unit: str
-) -> list[Holding]:
+) -> Book:
     groups, durations = _by_series("groups", groups, labels), _by_series("durations", durations, labels)
     kind, _, in_percent = returns.partition("-")
-    rate, holdings = RATE_UNITS[choice("rate_unit", rate_unit, RATE_UNITS)], []
-    for series, label in enumerate(labels):
-        leg = Leg(series, kind, 1.0, 100.0 if in_percent else 1.0)
+    rate, factors, holdings = RATE_UNITS[choice("rate_unit", rate_unit, RATE_UNITS)], [], []
+    for label in labels:
+        name = str(label)
+        factor, contract = Factor(name, kind, unit=100.0 if in_percent else 1.0), Contract("share", name)
         if label in durations:
-            leg = Leg(
-                series, "linear", -given.number(f"The duration of {label}", durations[label], 1e-4, 200), rate
-            )
+            duration = given.number(f"The duration of {label}", durations[label], 1e-4, 200)
+            factor = Factor(name, "difference", 0.0)
+            contract = Contract("bond", name, scale=1 / rate, duration=duration)
         amount = given.number(f"The position in {label}", positions[label])
-        holdings.append(Holding(str(label), amount, (leg,), str(groups.get(label, ""))))
-    return holdings
+        factors.append(factor)
+        holdings.append(Holding(name, amount, contract, str(groups.get(label, ""))))
+    return Book(Market(tuple(factors)), tuple(holdings))
 
 
 def _options_of(label: Any, labels: list[Any], options: dict[str, Any]) -> dict[str, Any]:

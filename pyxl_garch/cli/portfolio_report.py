@@ -4,26 +4,27 @@ from collections.abc import Iterator
 
 from pyxl_garch.cli.text_layout import paragraphs, table
 from pyxl_garch.models.common import percent
-from pyxl_garch.risk.measures import METHODS
 from pyxl_garch.run.portfolio.document import date_of
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 
 
 def portfolio_lines(portfolio: PortfolioResults) -> Iterator[str]:
     """The body of the text report's section."""
-    loss, holdings, money = portfolio.loss, portfolio.valuation.holdings, portfolio.money
+    loss, holdings, money = portfolio.loss, portfolio.book.holdings, portfolio.money
     yield from paragraphs(f"{portfolio.headline} {portfolio.description}")
     yield ""
     yield from table(
         ("Method", "Confidence", "VaR", "ES"),
         [
-            (METHODS[each.method], percent(each.level), money(each.var_money), money(each.es_money))
+            (each.method.label, percent(each.level), money(each.var_money), money(each.es_money))
             for each in portfolio.risk.losses
         ],
     )
     yield ""
     rows = [
-        *zip([each.name for each in holdings], portfolio.amounts, loss.alone, loss.components, strict=True),
+        *zip(
+            [each.name for each in holdings], portfolio.book.values, loss.alone, loss.components, strict=True
+        ),
         *((f"Group {g.name}", g.amount, g.alone, g.component) for g in loss.groups if g.name),
         ("Whole book", portfolio.net_value, loss.var_money, loss.var_money),
     ]

@@ -8,7 +8,7 @@ from pyxl_garch.cli.text_layout import figure, paragraphs, sections, table
 from pyxl_garch.models.common import Check, percent
 from pyxl_garch.models.selection.compare import Contender
 from pyxl_garch.models.selection.search import Search
-from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.fitting import bounds_flag, fit_flag
 from pyxl_garch.run.narrative import backtest_method, method_notes, traffic_light
 from pyxl_garch.run.results import Results
@@ -128,13 +128,13 @@ def _forecast(results: Results) -> Iterator[str]:
 
 def _risk(results: Results) -> Iterator[str]:
     risk, headline = results.risk, results.settings.headline
-    methods = sorted(METHODS, key=lambda method: method != headline)
+    methods = sorted(Method, key=lambda method: method != headline)
     yield from paragraphs(f"Losses {_held(results)}.")
     yield from table(
         ("Method", "Level", "VaR", "ES", "VaR in money", "ES in money"),
         [
             (
-                METHODS[loss.method],
+                loss.method.label,
                 percent(loss.level),
                 *(_in_unit(results, value) for value in (loss.var, loss.es)),
                 *(_in_money(results, value) for value in (loss.var_money, loss.es_money)),
@@ -161,7 +161,7 @@ def _backtest(results: Results) -> Iterator[str]:
         ("Method", "Breaches", "Kupiec p", "Dynamic quantile p", "ES p", "Basel"),
         [
             (
-                METHODS[each.method],
+                each.method.label,
                 f"{each.breaches:,}",
                 *(figure(c.pvalue, ".4f") for c in (each.kupiec, each.dynamic_quantile, each.shortfall)),
                 each.basel.zone if each.basel else "-",

@@ -23,7 +23,7 @@ from pyxl_garch.excel.functions.ranges import MESSAGE_MARK, as_grid, read_line, 
 from pyxl_garch.excel.live.com import stored_values
 from pyxl_garch.models.forecasting.forecast import next_period
 from pyxl_garch.models.forecasting.simulation import path_batches
-from pyxl_garch.risk.measures import METHODS, SCALED
+from pyxl_garch.risk import measures
 from pyxl_garch.run.fitting import spec_of
 from pyxl_garch.run.overview import risk_of
 from pyxl_garch.run.setting_types import Choice, Whole
@@ -309,7 +309,7 @@ def GARCH_REALISED(
 
 
 def _loss(measure: str, y: Any, method: Any, fields: dict[str, Any], *regressors: Any) -> float:
-    method = single("method", Choice(tuple(METHODS)), method, "model")
+    method = single("method", Choice(tuple(measures.Method)), method, "model")
     # Plain history does not rest on the fit, so it is not withheld when that fails to converge.
     result = (fitted if method == "historical" else converged)(y, fields, *regressors)
     chosen, exposure = result.settings, result.sample.exposure
@@ -333,7 +333,10 @@ def _portfolio(y: Any, positions: Any, fields: dict[str, Any]) -> Any:
 
 
 def _portfolio_loss(y: Any, positions: Any, method: Any, fields: dict[str, Any]) -> Any:
-    method, chosen = single("method", Choice(tuple(METHODS)), method, SCALED), as_settings(fields)
+    method, chosen = (
+        single("method", Choice(tuple(measures.Method)), method, measures.Method.SCALED),
+        as_settings(fields),
+    )
     draws = {"drift": chosen.drift, "paths": chosen.paths, "seed": chosen.seed}
     book = _portfolio(y, as_grid(positions), fields)
     loss = book.risk(chosen.levels[0], chosen.holding_period, **draws).loss(method)

@@ -1,1 +1,1 @@
-"""VaR and ES of one position, and their backtests."""
+"""The risk core: a market, scenarios for it, a book's revaluation in them, and measures of the result."""

@@ -1,17 +1,39 @@
 """The methods of VaR, and the figures that they give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, note, warning
 from pyxl_garch.models.common import percent
 
-SCALED = "volatility-scaled"
-METHODS = {
-    SCALED: "Volatility-scaled",
-    "model": "Fitted model",
-    "filtered": "Filtered historical simulation",
-    "historical": "Historical",
-}
+
+class Method(StrEnum):
+    """Each equals the text that names it in settings, arguments and JSON."""
+
+    SCALED = "volatility-scaled"
+    MODEL = "model"
+    FILTERED = "filtered"
+    HISTORICAL = "historical"
+
+    __repr__ = str.__repr__
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+    def at(self, level: float) -> str:
+        return f"{self.label} at {percent(level)}"
+
+
+_LABELS = dict(
+    zip(
+        Method,
+        ("Volatility-scaled", "Fitted model", "Filtered historical simulation", "Historical"),
+        strict=True,
+    )
+)
+NO_NOTE = note("none", "")
 MOST_DRIFT = 0.1
 
 
@@ -19,7 +41,7 @@ MOST_DRIFT = 0.1
 class Loss:
     """VaR and ES at one level by one method, in the unit of y and in money. None where there is no figure."""
 
-    method: str
+    method: Method
     level: float
     var: float | None
     es: float | None
@@ -33,6 +55,14 @@ class Loss:
     simulation_error: float | None = None
     """The standard error of `var`, for the volatility-scaled method over several periods."""
     is_tail_fitted: bool = False
+    note_key: str = ""
+
+    def noted(self, message: Message) -> "Loss":
+        return replace(self, note=message.text, note_key=message.key)
+
+    @property
+    def message(self) -> Message:
+        return note(self.note_key, self.note)
 
     @property
     def drift_share(self) -> float:
@@ -49,15 +79,15 @@ class Risk:
     holding_period: int
     losses: tuple[Loss, ...]
     """By level, then by the methods model, filtered and historical."""
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...] = ()
     """Those of the fit, then `doubts` and `drift_warning`."""
     scaled: tuple[Loss, ...] = ()
     """By level, for the volatility-scaled method."""
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Message, ...] = ()
     """Warnings that regressors leave the next period's risk understated."""
 
-    def loss(self, method: str = "model", level: float | None = None) -> Loss:
+    def loss(self, method: str = Method.MODEL, level: float | None = None) -> Loss:
         """By one of the methods, at one of the levels: the first, unless another is named."""
         every = (*self.scaled, *self.losses)
         for loss in every:
@@ -67,16 +97,17 @@ class Risk:
         raise InputError(f"There is no figure for method {method!r} at level {level}. There are: {known}.")
 
     @property
-    def drift_warning(self) -> str:
-        """Empty unless the mean return takes more than a tenth off some VaR."""
+    def drift_warning(self) -> Message | None:
+        """None unless the mean return takes more than a tenth off some VaR."""
         lowered = [loss for loss in self.losses if loss.drift_share > MOST_DRIFT]
         if not lowered:
-            return ""
+            return None
         level = max(loss.level for loss in lowered)
         shares = ", ".join(
             f"{loss.method} by {loss.drift_share:.0%}" for loss in lowered if loss.level == level
         )
-        return (
+        return warning(
+            "drift",
             f"Past drift, the mean return, lowers {percent(level)} VaR: {shares}. It may not last. The "
-            f"{SCALED} method has none, and Drift set to no (--no-drift) takes it out of the others."
+            f"{Method.SCALED} method has none, and Drift set to no (--no-drift) takes it out of the others.",
         )

@@ -10,8 +10,8 @@ from pyxl_garch.models.regressors import NO_REGRESSORS
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.selection.compare import compare, compare_targeting
 from pyxl_garch.models.selection.search import Search
-from pyxl_garch.risk.backtest import Backtest, backtests, testable_days
-from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.risk.backtesting.backtest import Backtest, Plan, backtest_series, testable_days
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.fitting import fit, spec_of
 from pyxl_garch.run.overview import failed_row, forecast_of, overview_row, overview_rows, risk_of
 from pyxl_garch.run.progress import Say, counted, silent
@@ -47,7 +47,7 @@ def analyse(
     fitted, found = _fit(sample, settings, say)
     say("forecasting and testing")
     ahead = forecast_of(sample, fitted, settings)
-    losses = risk_of(sample, fitted, settings, settings.levels, tuple(METHODS))
+    losses = risk_of(sample, fitted, settings, settings.levels, tuple(Method))
     tests, no_backtest = _backtests(sample, fitted, settings, say)
     tested = tests.get(settings.headline)
     diagnostics = diagnose(fitted)
@@ -185,18 +185,12 @@ def _backtests(
             fitted, _ = fit(
                 sample.y[:-days], settings, counted(say, "trying models for the backtest"), sample.regressors
             )
-        tests = backtests(
-            sample.y,
-            fitted.spec,
-            days=days,
-            refit_every=settings.refit_every,
-            level=settings.levels[0],
-            window=settings.backtest_window,
-            short=sample.exposure.side > 0,
-            drift=settings.drift,
-            regressors=sample.regressors,
-            progress=counted(say if is_slow else silent, "backtesting"),
+        progress = counted(say if is_slow else silent, "backtesting")
+        plan = Plan(
+            days, settings.refit_every, settings.levels[0], settings.backtest_window, settings.drift, progress
         )
+        short = sample.exposure.side > 0
+        tests = backtest_series(sample.y, fitted.spec, plan, short=short, regressors=sample.regressors)
     except InputError as error:
         return {}, str(error)
     return tests, ""

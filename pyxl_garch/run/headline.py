@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any, TypeAlias
 
-from pyxl_garch.risk.coverage import Coverage
+from pyxl_garch.risk.backtesting.coverage import Coverage
 from pyxl_garch.run.results import Results
 
 Document: TypeAlias = dict[str, Any]

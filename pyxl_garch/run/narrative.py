@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from pyxl_garch.risk.coverage import BASEL_PERIODS, Coverage
-from pyxl_garch.risk.resampling import MULTIPLE
+from pyxl_garch.risk.backtesting.coverage import BASEL_PERIODS, Coverage
+from pyxl_garch.risk.scenarios.resampling import MULTIPLE
 from pyxl_garch.run.results import Results
 
 

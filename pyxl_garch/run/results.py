@@ -11,7 +11,7 @@ from pyxl_garch.models.forecasting.simulation import Bands
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.selection.compare import Comparison, Targeting
 from pyxl_garch.models.selection.search import Search
-from pyxl_garch.risk.backtest import Backtest
+from pyxl_garch.risk.backtesting.backtest import Backtest
 from pyxl_garch.risk.measures import Loss, Risk
 from pyxl_garch.run.fitting import fit_flag, spelled_out
 from pyxl_garch.run.overview import OverviewRow

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from pyxl_garch.messages import Message, doubt, unique
 from pyxl_garch.models.common import Floats
 from pyxl_garch.models.regressors import NO_REGRESSORS, Regressors
 from pyxl_garch.risk.exposure import RATE_UNITS, Exposure, make_exposure
@@ -22,13 +23,16 @@ _PERIODS = {
     "half-yearly": "half-year",
     "yearly": "year",
 }
-_NO_DURATION = (
+RATE_AS_PRICE = "rate-as-price"
+_NO_DURATION = doubt(
+    RATE_AS_PRICE,
     "This series looks like an interest rate. Treated as a price, it gives wrong figures in money, or none. "
-    "If you hold a bond, set Duration (--duration) to its modified duration in years, and check Rate unit."
+    "If you hold a bond, set Duration (--duration) to its modified duration in years, and check Rate unit.",
 )
-_NOT_A_YIELD = (
+_NOT_A_YIELD = doubt(
+    "price-as-yield",
     "A Duration is set, so this series is read as a yield, but it looks like a price. If it is one, clear "
-    'the Duration. If it is a yield, put "yield" in its heading.'
+    'the Duration. If it is a yield, put "yield" in its heading.',
 )
 # Basis points a year. Yields move by 10 to 500, and a wrong unit is out by a factor of 100.
 _QUIETEST_YIELD, _WILDEST_YIELD = 4, 2500
@@ -41,10 +45,13 @@ class Sample:
     y: Floats
     frequency: Frequency
     exposure: Exposure
-    warnings: tuple[str, ...]
-    has_doubts: bool = False
-    """Whether a warning questions the latest prices, or how they become money."""
+    warnings: tuple[Message, ...]
     regressors: Regressors = NO_REGRESSORS
+
+    @property
+    def has_doubts(self) -> bool:
+        """Whether a warning questions the latest prices, or how they become money."""
+        return any(warning.is_doubt for warning in self.warnings)
 
     @property
     def dates(self) -> Dates | None:
@@ -95,7 +102,7 @@ def prepare(series: CleanSeries, settings: Settings, regressors: Regressors = NO
     )
     is_priced = settings.duration is None and settings.returns != "none"
     is_rate = is_priced and looks_like_rate(series, settings.returns == "difference")
-    doubts = [_NO_DURATION * is_rate, exposure.doubt(y) if settings.returns == "none" else ""]
+    doubts = [_NO_DURATION if is_rate else None, exposure.doubt(y) if settings.returns == "none" else None]
     if settings.duration is not None:
         doubts.append(_rate_unit_doubt(y, frequency, settings.rate_unit))
         if (
@@ -104,26 +111,18 @@ def prepare(series: CleanSeries, settings: Settings, regressors: Regressors = NO
             and not looks_like_rate(series, True)
         ):
             doubts.append(_NOT_A_YIELD)
-    doubts = [doubt for doubt in doubts if doubt]
-    warnings = (*doubts, *returns_warnings(series, settings.returns), *series.warnings)
-    return Sample(
-        series,
-        y,
-        frequency,
-        exposure,
-        warnings,
-        bool(doubts) or any(each.is_doubt for each in series.warnings),
-        regressors,
-    )
+    warnings = unique([*doubts, *returns_warnings(series, settings.returns), *series.warnings])
+    return Sample(series, y, frequency, exposure, warnings, regressors)
 
 
-def _rate_unit_doubt(changes: Floats, frequency: Frequency, unit: str) -> str:
+def _rate_unit_doubt(changes: Floats, frequency: Frequency, unit: str) -> Message | None:
     """A cell that shows 4.25% holds 0.0425, which read as percent makes the money 100 times too small."""
     points = float(changes.std() if len(changes) else 0) * frequency.periods_per_year**0.5
     points *= RATE_UNITS["bp"] / RATE_UNITS[unit]
     if _QUIETEST_YIELD <= points <= _WILDEST_YIELD:
-        return ""
-    return (
+        return None
+    return doubt(
+        "rate-unit",
         f"Read in {unit}, this yield has a volatility of {points:,.1f} basis points a year, which is "
-        "unlikely. Check Rate unit (--rate-unit): a cell that shows 4.25% holds a decimal."
+        "unlikely. Check Rate unit (--rate-unit): a cell that shows 4.25% holds a decimal.",
     )

@@ -15,6 +15,7 @@ RELEASES = {
     for version in ("1.0.0", "1.1.0")
 }
 WITH_BOOKS = RELEASES["1.1.0"]
+SCALED, MONEY, AFTER = "volatility-scaled", ("var_money", "es_money"), ("position_var_after", "var_after")
 SENTENCES = {"note", "notes", "warnings", "reading", "text", "message"}
 # The last digits of a maximum, and so of all that follows from it, depend on the processor.
 RELATIVE, ABSOLUTE = 1e-4, 1e-12
@@ -105,16 +106,35 @@ def test_the_methods_of_one_series():
     assert list(differences(WITH_BOOKS["series"], book_answers.series())) == []
 
 
+def uncorrected(portfolio):
+    """A portfolio's JSON, less the volatility-scaled figures, which release 1.1.0 had wrong."""
+    losses = [without(each, *MONEY) if each["method"] == SCALED else each for each in portfolio["losses"]]
+    if portfolio["method"] != SCALED:
+        return portfolio | {"losses": losses}
+    return without(portfolio, *MONEY, "components", "backtest", "diversification") | {
+        "losses": losses,
+        **{
+            key: [without(each, "alone", "part") for each in portfolio[key]]
+            for key in ("positions", "groups")
+        },
+        "hedge": {"candidates": [without(each, *AFTER) for each in portfolio["hedge"]["candidates"]]},
+    }
+
+
 @pytest.mark.parametrize("name", book_answers.BOOKS)
 def test_a_portfolio(name):
-    assert list(differences(WITH_BOOKS["books"][name], book_answers.book(name))) == []
+    recorded = WITH_BOOKS["books"][name]
+    recorded = recorded if name == "one position" else without(recorded, SCALED)
+    assert list(differences(recorded, book_answers.book(name))) == []
 
 
 @pytest.mark.parametrize("name", book_answers.REPORTS)
 def test_the_json_report_of_a_portfolio(name):
-    assert list(differences(WITH_BOOKS["book reports"][name], book_answers.report(name))) == []
+    assert list(differences(uncorrected(WITH_BOOKS["book reports"][name]), book_answers.report(name))) == []
 
 
 def test_a_workbook_with_positions(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert list(differences(WITH_BOOKS["book workbook"], book_answers.workbook())) == []
+    recorded = WITH_BOOKS["book workbook"]
+    refresh = recorded["refresh"] | {"portfolio": uncorrected(recorded["refresh"]["portfolio"])}
+    assert list(differences(recorded | {"refresh": refresh}, book_answers.workbook())) == []

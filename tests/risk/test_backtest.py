@@ -5,8 +5,8 @@ from arch.univariate import backtest as theirs
 from scipy import stats
 
 import pyxl_garch as pg
-from pyxl_garch.risk import backtest as backtesting
-from pyxl_garch.risk import coverage
+from pyxl_garch.risk.backtesting import backtest as backtesting
+from pyxl_garch.risk.backtesting import coverage
 from tests.support.samples import GARCH, LAWS, PARAMS, series, stale
 
 

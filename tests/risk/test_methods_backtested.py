@@ -8,13 +8,13 @@ from scipy import stats
 import pyxl_garch as pg
 from pyxl_garch.models.regressors import Regressor, Regressors
 from pyxl_garch.models.spec import make_spec
-from pyxl_garch.risk import backtest as backtesting
-from pyxl_garch.risk import coverage
-from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.risk import coverage, refits
+from pyxl_garch.risk.backtesting.backtest import Plan, backtest_series
+from pyxl_garch.risk.measures import Method
 from tests.support.samples import GARCH, series
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", Method)
 @pytest.mark.parametrize(
     ("rows", "window", "short", "drift"),
     [(800, "moving", False, True), (800, "expanding", True, False), (250, "moving", True, False)],
@@ -28,7 +28,7 @@ def test_each_forecast_is_the_figure_that_a_run_on_that_day_gives(method, rows, 
         assert (tested.var[day], tested.es[day]) == pytest.approx((loss.var, loss.es), rel=1e-4)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", Method)
 def test_no_method_sees_the_period_that_it_forecasts(method):
     y = series(312)
     before = pg.backtest(y, 12, 5, method=method, drift=False).var
@@ -40,15 +40,15 @@ def test_no_method_sees_the_period_that_it_forecasts(method):
 
 
 def test_the_methods_share_their_refits(monkeypatch):
-    calls, estimate = [], backtesting.estimate
-    monkeypatch.setattr(backtesting, "estimate", lambda *args, **kw: calls.append(1) or estimate(*args, **kw))
-    found = backtesting.backtests(series(), make_spec(), days=200, refit_every=50, level=0.99)
-    assert (list(found), len(calls)) == (list(METHODS), 4)
+    calls, estimate = [], refits.estimate
+    monkeypatch.setattr(refits, "estimate", lambda *args, **kw: calls.append(1) or estimate(*args, **kw))
+    found = backtest_series(series(), make_spec(), Plan(200, 50, 0.99))
+    assert (list(found), len(calls)) == (list(Method), 4)
 
 
 def test_fat_tails_breach_the_normal_and_its_es_but_not_the_scaled_method():
     y = series(14_000, shape=4)
-    found = backtesting.backtests(y, make_spec(), days=12_000, refit_every=2000, level=0.99)
+    found = backtest_series(y, make_spec(), Plan(12_000, 2000, 0.99))
     assert [found["model"].kupiec.passed, found["model"].shortfall.passed] == [False, False]
     assert "understates" in found["model"].shortfall.reading
     assert [found["volatility-scaled"].kupiec.passed, found["volatility-scaled"].shortfall.passed] == [
@@ -96,9 +96,9 @@ def test_a_regressor_moves_its_own_periods_var_only_if_it_was_known_beforehand(e
 
     def forecasts(values):
         regressors = Regressors((Regressor(equation, "x", values, known),))
-        plan = {"days": 20, "refit_every": 10, "level": 0.99, "regressors": regressors}
-        found = backtesting.backtests(y, make_spec(regressors=regressors.names), **plan)
-        return np.array([found[method].var for method in METHODS])
+        spec = make_spec(regressors=regressors.names)
+        found = backtest_series(y, spec, Plan(20, 10, 0.99), regressors=regressors)
+        return np.array([found[method].var for method in Method])
 
     before, after = forecasts(x), forecasts(x + 3 * (np.arange(620) == 613))
     assert np.array_equal(after[:, :13], before[:, :13])

@@ -10,7 +10,7 @@ from scipy import stats
 import pyxl_garch as pg
 from pyxl_garch.risk.exposure import Exposure
 from pyxl_garch.risk.losses import risk
-from pyxl_garch.risk.measures import METHODS, SCALED
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.risk.tails import exceedance, exclusive_tail, fit_pareto
 from tests.support.samples import GARCH, evaluated, fitted, series
 
@@ -19,7 +19,9 @@ OLDER = ("model", "filtered", "historical")
 
 def scaled(fit, periods=1, level=0.99, position=1.0, **options):
     exposure = Exposure("log", position, 100.0)
-    return risk(fit, [level], exposure, holding_period=periods, methods=[SCALED], **options).loss(SCALED)
+    return risk(fit, [level], exposure, holding_period=periods, methods=[Method.SCALED], **options).loss(
+        Method.SCALED
+    )
 
 
 @pytest.mark.parametrize("position", [2e6, -2e6])
@@ -29,7 +31,7 @@ def test_one_period_is_the_exclusive_percentile_of_demeaned_shocks(position):
     returns = fit.forecast().volatility[0] * (z - z.mean())
     losses, money = -np.sign(position) * returns, -position * np.expm1(returns)
     var = np.quantile(losses, 0.99, method="weibull")
-    found = fit.risk(position=position, returns="log").loss(SCALED)
+    found = fit.risk(position=position, returns="log").loss(Method.SCALED)
     expected = var, losses[losses > var].mean(), money[losses > var].mean()
     assert (found.var, found.es, found.es_money) == pytest.approx(expected, rel=1e-10)
     assert (found.note, found.is_tail_fitted, found.drift) == ("", False, 0)
@@ -123,7 +125,7 @@ def test_without_drift_a_shift_of_the_returns_changes_no_method(periods):
     def figures(shift, drift):
         fit = pg.fit(series() + shift, fixed=GARCH | {"mu": GARCH["mu"] + shift})
         found = fit.risk(holding_period=periods, drift=drift, paths=2000)
-        return np.array([found.loss(method).var for method in METHODS])
+        return np.array([found.loss(method).var for method in Method])
 
     assert figures(0.3, False) == pytest.approx(figures(0, False), rel=1e-9)
     assert figures(0, True) - figures(0.3, True) == pytest.approx([0, *[0.3 * periods] * 3], abs=1e-9)

@@ -5,8 +5,8 @@ from pyxl_garch.models.diagnostics.residuals import diagnose
 from pyxl_garch.models.estimator import estimate
 from pyxl_garch.models.regressors import Regressor, Regressors
 from pyxl_garch.models.spec import make_spec
-from pyxl_garch.risk.backtest import backtest, backtests
-from pyxl_garch.risk.coverage import judge
+from pyxl_garch.risk.backtesting.backtest import Plan, backtest_series
+from pyxl_garch.risk.backtesting.coverage import judge
 from pyxl_garch.risk.exposure import Exposure
 from pyxl_garch.risk.losses import risk
 from pyxl_garch.run.verdict.faults import Use
@@ -24,7 +24,7 @@ def verdict_on(y, tested=None, context=None, **options):
 
 
 def with_backtest(y, method, **options):
-    tests = backtests(y, make_spec(**options), days=500, refit_every=100, level=0.99)
+    tests = backtest_series(y, make_spec(**options), Plan(500, 100, 0.99))
     return verdict_on(y, tests[method], Context(Use(method), backtests=tests), **options)
 
 
@@ -33,7 +33,7 @@ def record(days, count=500):
     usual = np.linspace(-1.5, 1.5, count)
     y = np.concatenate([series(200), np.where(np.isin(np.arange(count), days), -3.0, usual)])
     spec = make_spec("arch", fixed={"mu": 0, "omega": 1, "alpha1": 0})
-    return backtest(y, spec, days=count, refit_every=count, level=0.99)
+    return backtest_series(y, spec, Plan(count, count, 0.99), ["model"])["model"]
 
 
 def test_a_sound_model_with_a_sound_record():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from pyxl_garch.excel.run.jobs import build
+from pyxl_garch.models.variance import MODELS
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.sheets.catalogue import PORTFOLIO, POSITIONS, SCENARIOS, SUMMARY
 from pyxl_garch.sheets.grid.cells import absolute
@@ -56,9 +57,7 @@ def live(document):
 
 def by_python(portfolio):
     loss = portfolio.one_period
-    return pytest.approx(
-        [loss.var_money, loss.es_money, portfolio.by_covariance.var_money], rel=1e-9, abs=1e-6
-    )
+    return pytest.approx([loss.var_money, loss.es_money, portfolio.covariance_var], rel=1e-9, abs=1e-6)
 
 
 def state(document):
@@ -106,7 +105,10 @@ def test_a_retyped_amount_moves_the_live_figures_as_a_run_would(opened):
         for row, column, amount in ((0, 1, -2.5e6), (1, 2, 20000.0), (3, 1, 0.0)):
             edited[row][column] = amount
             opened.set(POSITIONS, absolute(row + 2, column + 1), amount)
-        assert live(opened) == by_python(analysed(PRICES, *edited))
+        run = analysed(PRICES, *edited)
+        assert live(opened)[2] == pytest.approx(run.covariance_var, rel=1e-9)
+        # A run fits the model to the new book, and the sheet holds the old parameters.
+        assert live(opened)[0] == pytest.approx(run.loss.var_money, rel=0.1)
         assert opened.named("PortfolioVaR") == live(opened)[0]
         assert state(opened) == "what-if" and "An amount on Positions has changed" in red_line(opened)
 
@@ -140,7 +142,7 @@ def test_any_other_change_turns_the_check_red_and_breaks_no_formula(opened, chan
 
 def test_an_edited_working_is_noticed(opened):
     with restored(opened):
-        opened.set(SCENARIOS, absolute(pages.PROFITS.top, pages.MATRICES.left), -1.0)
+        opened.set(SCENARIOS, absolute(pages.PROFITS.top, pages.MATRICES.left + 4), -1.0)
         assert state(opened) == "DIFFERS" and "edited" in red_line(opened)
 
 
@@ -152,10 +154,14 @@ def test_an_edited_working_is_noticed(opened):
         (BOOK, {"headline": "historical", "holding_period": 10, "correlation": "equal-weight"}),
         (BOOK[:1], {}),
         ([["Bund yield", -1e6, None, 5.0]], {"headline": "model"}),
-        ([["USD per EUR", 1e6, None, None, None, None, "divide"], ["EUR per USD", -1e6]], {}),
-        ([["Alpha", 0.0], ["Beta", 0.0]], {}),
+        ([["Alpha", -1e6], ["Beta", 0.0]], {}),
+        ([["Alpha", -1e6], ["Beta", 0.0]], {"headline": "model", "dist": "t"}),
+        *((BOOK, {"model": model, "dist": "t"}) for model in MODELS),
+        (BOOK, {"order": (2, 2), "ar": 1, "startup": "zero"}),
+        (BOOK, {"in_mean": "volatility"}),
+        *((BOOK, {"correlation": correlation}) for correlation in ("ewma", "equal-weight")),
+        *((BOOK, {"returns": returns}) for returns in ("simple", "difference")),
     ],
-    ids=["model", "filtered", "ten days", "one share", "one bond", "perfect hedge", "nothing held"],
 )
 def test_each_method_has_formulas_that_give_its_figures(rows, changes):
     portfolio = analysed(PRICES[:200], *rows, **changes)
@@ -168,6 +174,37 @@ def test_each_method_has_formulas_that_give_its_figures(rows, changes):
         for cell in row
     ]
     assert all(np.isfinite(cell) for cell in cells if isinstance(cell, float))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["USD per EUR", 1e6, None, None, None, None, "divide"], ["EUR per USD", -1e6]],
+        [["Alpha", 0.0], ["Beta", 0.0]],
+    ],
+)
+def test_a_book_with_no_risk_has_no_model_for_a_what_if(rows):
+    portfolio = analysed(PRICES[:200], *rows)
+    found = workings.Workings(portfolio, Amounts(portfolio.positions, portfolio.valuation.rows))
+    assert (portfolio.loss.var_money, found.covariance_var.value, found.var) == (0, 0, None)
+    assert "no risk" in found.not_live and portfolio_blocks(portfolio, portfolio.positions)
+
+
+def test_a_what_if_holds_the_parameters_and_retargets_the_variance(office, tmp_path):
+    book = with_book(tmp_path, [["Alpha", 1e6], ["Beta", 1e6], ["Gamma", 0.0]])
+    scaling = book.results.portfolio.loss.measure.outcomes.scaling
+    fit, w = scaling.margin.estimate, np.array([1e6, 1e6, -1.5e6])
+    e = scaling.residuals @ w
+    e *= np.linalg.norm(fit.residuals) / np.linalg.norm(e)
+    h = [fit.variance[0]]
+    for shock in e:
+        h.append(fit.params["omega"] + fit.params["alpha1"] * shock**2 + fit.params["beta1"] * h[-1])
+    moves = np.sqrt(h[-1] / np.array(h[:-1]))[:, None] * scaling.residuals
+    by_hand = np.quantile(-np.expm1(moves - moves.mean(axis=0)) @ w, 0.99, method="weibull")
+    with office.open(book.path) as document:
+        document.set(POSITIONS, "B4", w[2])
+        assert live(document)[0] == pytest.approx(by_hand, rel=1e-9)
+        assert by_hand < book.results.portfolio.loss.var_money
 
 
 def test_a_book_too_large_for_live_formulas_says_so(office, tmp_path, monkeypatch):
@@ -208,6 +245,8 @@ def test_the_button_reads_a_users_own_table_and_writes_what_refresh_does(office,
         assert "Rescued" not in session.status
 
         document.set(POSITIONS, "A3", [["y", "short", 3e6], [None, "long", 1e6]])
-        assert live(document) == by_python(analysed(prices, ["Alpha", -3e6], ["Beta", 1e6]))
+        run = analysed(prices, ["Alpha", -3e6], ["Beta", 1e6])
+        assert live(document)[2] == pytest.approx(run.covariance_var, rel=1e-9)
+        assert live(document)[0] == pytest.approx(run.loss.var_money, rel=0.2)
         document.set(POSITIONS, "C3", [[0.0], [0.0]])
         assert live(document) == pytest.approx([0, 0, 0]) and document.errors() == {}

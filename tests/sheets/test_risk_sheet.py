@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.risk.measures import Method
 from tests.support.workbooks import assert_live, beside, built, price_rows, refreshed, simulated_prices
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1.xlsm"
@@ -63,7 +63,8 @@ def test_backtest_and_overview_follow_the_headline(tmp_path):
     book = built(tmp_path, rows, backtest_days=300, column="A")
     tests, sheet = book.results.backtests, book.values("Backtest")
     assert [row[7] for row in sheet[4:304]] == pytest.approx(tests["volatility-scaled"].var)
-    for method, label in METHODS.items():
+    for method in Method:
+        label = method.label
         assert beside(sheet, label, column=12) == tests[method].breaches
     assert sheet[8][0].startswith("Basel traffic light")
     alone = built(tmp_path, rows, "other.xlsx", column="B").results.headline_loss

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pyxl_garch.excel.run import alarms
 from pyxl_garch.excel.run.prices import on_data_sheet
 from pyxl_garch.excel.run.reading import SETTINGS_COLUMNS, Given
+from pyxl_garch.messages import doubt
 from pyxl_garch.run.analysis import analyse_table
 from pyxl_garch.run.portfolio.portfolio_run import add_portfolio
 from pyxl_garch.run.positions.held_series import held_series
@@ -91,8 +92,8 @@ def _durations(given: Given) -> dict[str, float]:
 def _doubted(results: Results) -> Results:
     """Figures that may not be today's are never graded good."""
     if portfolio := results.portfolio:
-        valuation = replace(portfolio.valuation, has_doubts=True)
-        results = replace(results, portfolio=replace(portfolio, valuation=valuation))
+        stale = doubt("stale", "The figures may not be today's: see the warnings on Summary.")
+        results = replace(results, portfolio=replace(portfolio, messages=(*portfolio.messages, stale)))
     if results.verdict.grade != "good":
         return results
     return replace(results, verdict=verdict_on_record(results.headline_backtest, results.estimate.nobs, True))

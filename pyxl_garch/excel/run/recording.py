@@ -62,7 +62,7 @@ def recorded(given: Given, results: Results, now: dt.datetime) -> Recorded:
 
 def _series_reader(given: Given, results: Results) -> SeriesNamed:
     """Each series is read once, and those of the portfolio are at hand."""
-    held = results.portfolio.valuation.series if results.portfolio else ()
+    held = results.portfolio.valuation.held.series if results.portfolio else ()
     known = {each.name: each for each in held}
 
     def series_named(name: str) -> CleanSeries:

@@ -12,7 +12,7 @@ from pyxl_garch.models.forecasting.simulation import driftless_returns
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.simulation import filter_ahead, simulate_ahead
 
-_LEAST_VARIANCE = 1e-3
+LEAST_VARIANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,25 +48,25 @@ class AveragedMargin:
     decay: float = 1.0
 
     @cached_property
-    def _variance(self) -> Floats:
+    def variance(self) -> Floats:
         return self.start + (1 - self.decay) * discounted_sums(self.residuals**2 - self.start, self.decay)
 
     @cached_property
     def volatility(self) -> Floats:
         # After many unchanged prices the average all but vanishes, and the next move would be a vast shock.
-        return np.sqrt(np.maximum(self._variance[:-1], _LEAST_VARIANCE * self.start))
+        return np.sqrt(np.maximum(self.variance[:-1], LEAST_VARIANCE * self.start))
 
     @cached_property
     def z(self) -> Floats:
         return self.residuals / np.where(self.volatility > 0, self.volatility, np.inf)
 
     def ahead(self, later: Floats) -> tuple[Floats, Floats]:
-        variance = replace(self, residuals=later - self.mean, start=self._variance[-1])._variance
+        variance = replace(self, residuals=later - self.mean, start=self.variance[-1]).variance
         return np.full(len(variance), self.mean), np.maximum(variance, 0.0)
 
     def simulate(self, z: Floats, drift: bool) -> Floats:
         growth = self.decay + (1 - self.decay) * z[:, :-1] ** 2
-        variance = max(self._variance[-1], 0.0) * np.cumprod(np.insert(growth, 0, 1.0, axis=1), axis=1)
+        variance = max(self.variance[-1], 0.0) * np.cumprod(np.insert(growth, 0, 1.0, axis=1), axis=1)
         y: Floats = drift * self.mean + np.sqrt(variance) * z
         return y
 

@@ -1,18 +1,17 @@
 """The portfolio as plain data, for the JSON of `fit` and of `refresh`."""
 
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
+from pyxl_garch.risk.replay import Spell
 from pyxl_garch.run.headline import backtest_document
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 
-if TYPE_CHECKING:
-    from pyxl_garch.risk.portfolio.replay import Spell
-
 
 def portfolio_document(portfolio: PortfolioResults) -> dict[str, Any]:
-    loss, fit, holdings = portfolio.loss, portfolio.fit, portfolio.valuation.holdings
+    loss, fit, holdings = portfolio.loss, portfolio.fit, portfolio.book.holdings
     return {
         "method": loss.method,
         "level": loss.level,
@@ -22,7 +21,7 @@ def portfolio_document(portfolio: PortfolioResults) -> dict[str, Any]:
         "components": portfolio.by_series(loss.components),
         "backtest": portfolio.backtest and backtest_document(portfolio.backtest),
         "diversification": loss.diversification,
-        "covariance_var": portfolio.by_covariance.var_money,
+        "covariance_var": portfolio.covariance_var,
         "net_value": portfolio.net_value,
         "gross_value": portfolio.gross_value,
         "rows": len(fit.y),
@@ -31,12 +30,20 @@ def portfolio_document(portfolio: PortfolioResults) -> dict[str, Any]:
             {
                 "name": each.name,
                 "group": each.group or None,
-                "value": each.amount,
+                "type": each.contract.kind,
+                "value": value,
                 "alone": alone,
                 "part": part,
             }
-            for each, alone, part in zip(holdings, loss.alone.tolist(), loss.components.tolist(), strict=True)
+            for each, value, alone, part in zip(
+                holdings,
+                portfolio.book.values.tolist(),
+                loss.alone.tolist(),
+                loss.components.tolist(),
+                strict=True,
+            )
         ],
+        "exposures": [asdict(each) for each in portfolio.exposures],
         "groups": [
             {"name": group.name, "value": group.amount, "alone": group.alone, "part": group.component}
             for group in loss.groups
@@ -78,7 +85,7 @@ def date_of(portfolio: PortfolioResults, row: int) -> str | None:
     return None if portfolio.dates is None else str(np.datetime_as_string(portfolio.dates[row]))
 
 
-def _spell(portfolio: PortfolioResults, spell: "Spell") -> dict[str, Any]:
+def _spell(portfolio: PortfolioResults, spell: Spell) -> dict[str, Any]:
     return {
         "first": date_of(portfolio, spell.first),
         "last": date_of(portfolio, spell.last),

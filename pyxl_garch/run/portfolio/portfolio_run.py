@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pyxl_garch.models.spec import Spec
+from pyxl_garch.run.portfolio.measuring import analyse_portfolio
+from pyxl_garch.run.portfolio.valuation import value_positions
 from pyxl_garch.run.positions.held_series import held_series
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.run.progress import Say, silent
@@ -27,9 +29,6 @@ def add_portfolio(
     """
     if not positions:
         return results
-    # Only now, so that a run with no positions does not wait for the engine to load.
-    from pyxl_garch.run.portfolio.measuring import analyse_portfolio
-    from pyxl_garch.run.portfolio.valuation import value_positions
 
     valuation = value_positions(positions, held_series(positions, tables, missing or {}), settings)
     portfolio = analyse_portfolio(positions, valuation, _for_margins(settings, results.estimate.spec), say)

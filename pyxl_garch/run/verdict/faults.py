@@ -9,7 +9,7 @@ from pyxl_garch.models.common import disqualification, percent, standardised_res
 from pyxl_garch.models.estimator import estimate
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.spec import Spec, make_spec
-from pyxl_garch.risk.measures import SCALED
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.verdict import misfit
 
 # The smallest errors that count, as shares of the figure. GARCH(1,1) leaves the volatility of any share
@@ -22,7 +22,7 @@ _SHORTER_SAMPLES = (1000, 500)
 class Use:
     """The VaR that is acted on."""
 
-    method: str = SCALED
+    method: str = Method.SCALED
     level: float = 0.99
     side: int = -1
     holding_period: int = 1
@@ -63,7 +63,9 @@ def faults(fit: Estimate, use: Use) -> Iterator[Fault]:
                 f"The worst losses in the sample call for a {percent(use.level)} VaR {abs(found.size):.0%} "
                 f"{'higher' if found.size > 0 else 'lower'} than distribution {spec.dist} gives"
             )
-            yield Fault(text, _distributions("t", "skew-t"), f"Lead with the {SCALED} VaR (Headline method).")
+            yield Fault(
+                text, _distributions("t", "skew-t"), f"Lead with the {Method.SCALED} VaR (Headline method)."
+            )
     if (found := misfit.recent_level(z)).exceeds(_RECENT_ERROR):
         text = f"The last {misfit.RECENT} returns were {_more(found.size)} volatile than the model expected"
         yield Fault(

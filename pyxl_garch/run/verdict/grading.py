@@ -7,8 +7,8 @@ from itertools import chain
 from pyxl_garch.models.common import disqualification, percent
 from pyxl_garch.models.diagnostics.residuals import Diagnostics
 from pyxl_garch.models.result import Estimate
-from pyxl_garch.risk.coverage import Coverage
-from pyxl_garch.risk.measures import MOST_DRIFT, SCALED, Risk
+from pyxl_garch.risk.backtesting.coverage import Coverage
+from pyxl_garch.risk.measures import MOST_DRIFT, Method, Risk
 from pyxl_garch.run.verdict.faults import (
     VAR_ERROR,
     Fault,
@@ -31,7 +31,7 @@ _SHORT_SAMPLE = 240
 # Right VaR is breached this often by chance, or this seldom, or in such runs, in so few of all backtests.
 _TOO_OFTEN, _TOO_SELDOM, _IN_RUNS = 0.02, 0.01, 0.001
 _HISTORICAL_GAP = 0.25
-_LEAD_WITH_SCALED = f"Lead with the {SCALED} VaR (Headline method)"
+_LEAD_WITH_SCALED = f"Lead with the {Method.SCALED} VaR (Headline method)"
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ def _fault_in_record(backtest: Coverage | None, context: Context) -> Fault | Non
     """Its text continues the sentence of `_record`."""
     if backtest is None or (fault := _miscount(backtest)) is None:
         return None
-    if (scaled := context.backtests.get(SCALED)) is not None and _miscount(scaled) is None:
+    if (scaled := context.backtests.get(Method.SCALED)) is not None and _miscount(scaled) is None:
         return Fault(fault.text, advice=f"{_LEAD_WITH_SCALED}, which held.")
     return fault
 
@@ -181,7 +181,7 @@ def _faults_in_headline(context: Context) -> Iterator[Fault]:
         yield Fault("A warning questions the forecast of volatility", advice="Settle that warning first.")
     if context.risk is None:
         return
-    loss, scaled = context.risk.loss(context.use.method), context.risk.loss(SCALED).var
+    loss, scaled = context.risk.loss(context.use.method), context.risk.loss(Method.SCALED).var
     if loss.drift_share > MOST_DRIFT:
         text = f"Past drift takes {loss.drift_share:.0%} off the headline VaR"
         yield Fault(text, advice="Set Drift to no (--no-drift).")

@@ -49,7 +49,7 @@ def series_result(entry: Entry, series: CleanSeries, today: Settings) -> float |
         moves = to_returns(held, then.returns)
     except DAMAGED:
         return None
-    loss = exposure.side * float(exposure.total(moves[-then.holding_period :]))
+    loss = exposure.side * float(exposure.factor.total(moves[-then.holding_period :]))
     return -(loss if exposure.kind == "unknown" else float(exposure.money(loss)))
 
 

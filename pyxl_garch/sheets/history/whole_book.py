@@ -4,6 +4,8 @@ import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
+from pyxl_garch import __version__
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import PORTFOLIO
@@ -42,7 +44,9 @@ class WholeBook:
             MONEY,
             number(portfolio.loss.var_money),
             number(portfolio.loss.es_money),
-            workings=as_workings(settings=recipe_of(settings), holdings=portfolio.holdings),
+            workings=as_workings(
+                release=__version__, settings=recipe_of(settings), holdings=portfolio.holdings
+            ),
         )
 
     def owns(self, entry: Entry) -> bool:
@@ -61,7 +65,9 @@ class WholeBook:
             return None
         revalued = self.portfolio.var_of(details["holdings"])
         rest = 0.0 if revalued is None else revalued - previous.var
-        is_alike = details.get("settings") == recipe_of(self.results.settings)
+        # Release 1.1.0, which named no release, scaled each series by its own volatility.
+        is_corrected = "release" not in details and self.portfolio.loss.method == Method.SCALED
+        is_alike = details.get("settings") == recipe_of(self.results.settings) and not is_corrected
         return Change(
             previous.date,
             previous.var,

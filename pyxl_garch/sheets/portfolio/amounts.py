@@ -5,17 +5,16 @@ inserted, deleted or moved. The copy that they are held against then shows the c
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
+from pyxl_garch.run.portfolio.valuation import ValuedRow
 from pyxl_garch.run.positions.columns import POSITION, SERIES
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import POSITIONS
-from pyxl_garch.sheets.grid.cells import LAST_ROW, Cell, Formula
-from pyxl_garch.sheets.portfolio.pages import COPIED, ROWS
-
-if TYPE_CHECKING:
-    from pyxl_garch.run.portfolio.valuation import ValuedRow
+from pyxl_garch.sheets.grid.cells import LAST_ROW, Block, Cell, Formula
+from pyxl_garch.sheets.portfolio.pages import COPIED, MATRICES, ROWS
 
 _RETYPED, _HOLDING, _AT_THE_RUN, _NOW, _UNIT, _VALUE = (
     letters(ROWS.left + len(COPIED) + offset) for offset in range(1, 7)
@@ -27,11 +26,12 @@ _ROWS_BELOW, _COLUMNS_BESIDE = 1000, 20
 class Amounts:
     """The formulas are for cells of Scenarios."""
 
-    def __init__(self, positions: Positions, valued: tuple["ValuedRow", ...]) -> None:
+    def __init__(self, positions: Positions, valued: tuple[ValuedRow, ...]) -> None:
         self._positions = positions
         self._valued = {row.position.row: row for row in valued}
         columns = positions.columns or {SERIES: 1}
         self._watched = {heading: columns[heading] for heading in COPIED if heading in columns}
+        self._others = {heading: column for heading, column in columns.items() if heading not in COPIED}
         self._height = len(positions.cells)
 
     def rows(self) -> Iterator[list[Cell]]:
@@ -40,18 +40,27 @@ class Amounts:
             copy = [padded.get(self._watched.get(heading, 0)) for heading in COPIED]
             yield [row, *copy, *self._workings(row)]
 
-    def value_of(self, number_cell: str, value: float) -> Formula:
-        return Formula(f"=SUMIF({self._span(_HOLDING)},{number_cell},{self._span(_VALUE)})", value)
+    def amount_of(self, number_cell: str, amount: float) -> Formula:
+        return Formula(f"=SUMIF({self._span(_HOLDING)},{number_cell},{self._span(_VALUE)})", amount)
 
     def retyped(self) -> Formula:
         return Formula(f"=SUM({self._span(_RETYPED)})", 0)
 
-    def other_changes(self) -> Formula:
+    def copy_of_terms(self, left: int) -> Block:
+        """Of the columns that `rows` has no place for, such as a contract's terms. Often there are none."""
+        rows = [dict(enumerate(cells, 1)) for cells in self._positions.cells]
+        copies = [[row.get(column) for column in self._others.values()] for row in rows]
+        title = ["More of Positions, as the run read it"] if self._others else []
+        return replace(MATRICES, left=left).block([title, [], list(self._others), *copies])
+
+    def other_changes(self, terms_left: int) -> Formula:
         """The cells that differ from their copy, less the amounts that are still numbers."""
         height = self._height + _ROWS_BELOW
         tests = []
-        for heading, column in self._watched.items():
-            copy = letters(ROWS.left + 1 + COPIED.index(heading))
+        copies = {column: ROWS.left + 1 + COPIED.index(heading) for heading, column in self._watched.items()}
+        copies |= {column: left for left, column in enumerate(self._others.values(), terms_left)}
+        for column, left in copies.items():
+            copy = letters(left)
             there = f"INDEX({_column(column)},1):INDEX({_column(column)},{height})"
             # As text, since an empty cell equals 0.
             tests.append(f'SUMPRODUCT(--({there}&""<>{self._span(copy, height)}&""))')
@@ -78,8 +87,8 @@ class Amounts:
         if valued is None:
             return [retyped]
         amount = valued.position.amount
-        value = Formula(f"={_NOW}{here}*{_UNIT}{here}", valued.value)
-        return [retyped, valued.holding + 1, amount, Formula(now, amount), valued.unit_value, value]
+        value = Formula(f"={_NOW}{here}*{_UNIT}{here}", valued.amount)
+        return [retyped, valued.holding + 1, amount, Formula(now, amount), valued.per_unit, value]
 
 
 def filled_in(positions: Positions) -> Formula:

@@ -16,7 +16,7 @@ def chart_blocks(portfolio: PortfolioResults, is_changed: str) -> list[Block]:
 
 def _parts(portfolio: PortfolioResults, is_changed: str) -> Block:
     """The groups where the positions are too many to show, and the smallest as one."""
-    loss, names = portfolio.loss, [holding.name for holding in portfolio.valuation.holdings]
+    loss, names = portfolio.loss, [holding.name for holding in portfolio.book.holdings]
     bars = list(zip(names, loss.alone.tolist(), loss.components.tolist(), strict=True))
     if len(bars) > BARS and len(loss.groups) > 1:
         bars = [(group.name or "No group", group.alone, group.component) for group in loss.groups]
@@ -38,11 +38,12 @@ def _time_axis(portfolio: PortfolioResults, length: int, items: Items) -> list[C
 
 
 def _correlations(portfolio: PortfolioResults) -> Block:
-    fit, holdings = portfolio.fit, portfolio.valuation.holdings
+    fit, holdings = portfolio.fit, portfolio.book.holdings
+    columns = portfolio.book.market.columns
     paths: dict[str, Floats] = {}
     if len(fit.names) > 1:
-        first = holdings[portfolio.hedged].legs[0].series
-        others = (holdings[hedge.instrument].legs[0].series for hedge in portfolio.hedges)
+        first = columns.get(holdings[portfolio.hedged].contract.series, 0)
+        others = (columns[holdings[hedge.instrument].contract.series] for hedge in portfolio.hedges)
         second = next((other for other in others if other != first), int(first == 0))
         paths[f"{fit.names[first]} and {fit.names[second]}"] = fit.recursion.pair(first, second)[:-1]
     if len(fit.names) > 2:
@@ -51,9 +52,9 @@ def _correlations(portfolio: PortfolioResults) -> Block:
         return CORRELATION_CHART.block([["Period", "One series has no correlations", " "]])
     length = len(next(iter(paths.values())))
     items = buckets(length, POINTS)[1] - 1
-    columns: list[list[Cell]] = [[name, *path[items].tolist()] for name, path in paths.items()]
+    lines: list[list[Cell]] = [[name, *path[items].tolist()] for name, path in paths.items()]
     blank: list[Cell] = [" ", *[None] * POINTS]
-    return CORRELATION_CHART.columns([_time_axis(portfolio, length, items), *columns, blank][:3])
+    return CORRELATION_CHART.columns([_time_axis(portfolio, length, items), *lines, blank][:3])
 
 
 def _backtest(portfolio: PortfolioResults) -> Block:
@@ -66,7 +67,7 @@ def _backtest(portfolio: PortfolioResults) -> Block:
     return BACKTEST_CHART.columns(
         [
             _time_axis(portfolio, tested.days, items),
-            ["Profit" + ", worst in each stretch" * (tested.days > POINTS), *profits],
+            ["Profit, worst in each stretch" if tested.days > POINTS else "Profit", *profits],
             [f"VaR at {percent(tested.level)}", *(-tested.var[items]).tolist()],
             ["Breach", *(profit if hit else None for profit, hit in zip(profits, hits, strict=True))],
         ]

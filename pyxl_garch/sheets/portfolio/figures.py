@@ -1,7 +1,7 @@
 """The figures of Portfolio. The one-period ones follow the amounts on Positions, and no other change."""
 
 from pyxl_garch.models.common import percent
-from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.grid import expr as x
@@ -20,6 +20,7 @@ from pyxl_garch.sheets.portfolio.position_checks import (
     RETYPED,
     WHAT_IF,
     figure_of,
+    state_block,
 )
 from pyxl_garch.sheets.portfolio.workings import AGREEING_DIGITS, Workings
 
@@ -40,9 +41,16 @@ def figure_blocks(portfolio: PortfolioResults, amounts: Amounts) -> list[Block]:
         tables.backtest_block(portfolio),
         *tables.replay_blocks(portfolio),
         *tables.matrix_blocks(portfolio),
-        pages.PARTS.block([*tables.Parts(portfolio, workings).rows(), *note_rows(portfolio)]),
+        pages.PARTS.block(
+            [
+                *tables.Parts(portfolio, workings).rows(),
+                *tables.exposure_rows(portfolio),
+                *note_rows(portfolio),
+            ]
+        ),
         pages.WORKINGS_SUBTITLE.block([[f"{portfolio.description} {workings.not_live}".strip()]]),
         *workings.blocks(),
+        state_block(workings.other_changes, amounts.retyped(), figure_of(pages.CHECKS, 2)),
         *chart_blocks(portfolio, IS_CHANGED),
     ]
 
@@ -61,7 +69,7 @@ def _headline(portfolio: PortfolioResults, workings: Workings) -> list[list[Cont
     if portfolio.risk.holding_period == 1:
         var, es = (pages.LIVE.at(row, 5, figure) for row, figure in enumerate(figures))
     else:
-        row = list(METHODS).index(loss.method)
+        row = list(Method).index(loss.method)
         var, es = (_unless(IS_CHANGED, pages.METHODS.at(row, 2 + at, f)) for at, f in enumerate(figures))
     added = float(loss.alone.sum())
     return [
@@ -83,7 +91,7 @@ def _checks(portfolio: PortfolioResults) -> list[list[Content]]:
     )
     slack = f"{absolute(pages.HEADLINE.top + 4, 2)}/10^{AGREEING_DIGITS}"
     headline = figure_of(pages.HEADLINE, 0).replace(f"{PORTFOLIO}!", "")
-    python = absolute(pages.METHODS.top + list(METHODS).index(portfolio.loss.method), pages.METHODS.left + 2)
+    python = absolute(pages.METHODS.top + list(Method).index(portfolio.loss.method), pages.METHODS.left + 2)
     agrees = f"IFERROR(SUMPRODUCT(ABS({now}-{then}))+ABS({headline}-{python})<=ABS({slack}),FALSE)"
     return [
         ["Names and rows as at the run", Formula(f'=IF({OTHER_CHANGES}=0,"OK","CHANGED")', "OK")],
@@ -100,8 +108,8 @@ def _methods(portfolio: PortfolioResults) -> list[Block]:
     losses = {(loss.method, loss.level): loss for loss in portfolio.risk.losses}
     levels = list(dict.fromkeys(level for _, level in losses))
     rows = []
-    for method, label in METHODS.items():
-        row: list[Content] = [label, None]
+    for method in Method:
+        row: list[Content] = [method.label, None]
         for level in levels:
             loss = losses.get((method, level))
             row += [NOT_AVAILABLE] * 2 if loss is None else [loss.var_money, loss.es_money]
@@ -114,9 +122,9 @@ def _live(portfolio: PortfolioResults, workings: Workings) -> list[list[Content]
     loss, rows = portfolio.one_period, list[list[Content]]()
     terms = f"at {percent(loss.level)} over {portfolio.periods(1)}"
     figures = (
-        (f"VaR {terms}, {METHODS[loss.method].lower()}", workings.var, loss.var_money),
+        (f"VaR {terms}, {loss.method.label.lower()}", workings.var, loss.var_money),
         ("Its expected shortfall", workings.es, loss.es_money),
-        (f"Covariance VaR {terms}, q √(w′Cw)", workings.covariance_var, portfolio.by_covariance.var_money),
+        (f"Covariance VaR {terms}, q √(w′Cw)", workings.covariance_var, portfolio.covariance_var),
     )
     for row, (label, live, python) in enumerate(figures):
         at_the_run = pages.LIVE.at(row, 6, python)
@@ -131,8 +139,9 @@ def _live_note(portfolio: PortfolioResults, workings: Workings) -> str:
     periods = portfolio.risk.holding_period
     return " ".join(
         [
-            workings.not_live or "These follow the amounts at once, with no run: Scenarios has the workings.",
-            *[f"The figures over {portfolio.periods(periods)} do not follow."] * (periods > 1),
+            workings.not_live
+            or "These follow the amounts at once, with the model's parameters held: see Scenarios.",
+            *([f"The figures over {portfolio.periods(periods)} do not follow."] if periods > 1 else []),
             "Python's figures, in teal, are struck out once an amount differs. A new row needs a run.",
         ]
     )

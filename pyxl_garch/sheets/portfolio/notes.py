@@ -7,9 +7,9 @@ from pyxl_garch.sheets.portfolio.pages import NOTES_TITLE
 WARNING = "Warning: "
 _LINE = 180
 _METHODS = (
-    "Volatility-scaled: each past {period}'s shocks, kept together and scaled to today's volatilities, with "
-    "no drift. Filtered: the same, with drift unless Drift is no. Fitted model: today's covariances and the "
-    "joint distribution. Historical: past returns as they were."
+    "Volatility-scaled: each past {period}'s moves, scaled by the book's own volatility now over then, "
+    "with no drift. Filtered: each series scaled by its own volatility. Fitted model: today's covariances "
+    "and the joint distribution. Historical: past moves as they were."
 )
 _PARTS = (
     "The parts add up to the book's VaR, and a negative part is a hedge. The covariance VaR is over one "

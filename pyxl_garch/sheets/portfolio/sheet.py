@@ -6,7 +6,8 @@ from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE, Expr
 from pyxl_garch.sheets.portfolio import pages
 from pyxl_garch.sheets.portfolio.amounts import Amounts, filled_in
-from pyxl_garch.sheets.portfolio.position_checks import CHECK, WARNING, WHAT_IF, figure_of, state_block
+from pyxl_garch.sheets.portfolio.figures import figure_blocks
+from pyxl_garch.sheets.portfolio.position_checks import CHECK, WARNING, WHAT_IF, state_block
 
 __all__ = ["CHECK", "WARNING", "WHAT_IF", "headline_link", "portfolio_blocks"]
 
@@ -23,12 +24,10 @@ def portfolio_blocks(portfolio: PortfolioResults | None, positions: Positions) -
     """All of Portfolio and Scenarios but their banners. `positions` is the sheet as the run leaves it."""
     if portfolio is None:
         return [*_nothing_held(), state_block(filled_in(positions), 0, '"OK"')]
-    # Only now, so that a run with no positions does not wait for the engine to load.
-    from pyxl_garch.sheets.portfolio.figures import figure_blocks
-
-    amounts = Amounts(positions, portfolio.valuation.rows)
-    state = state_block(amounts.other_changes(), amounts.retyped(), figure_of(pages.CHECKS, 2))
-    return [*figure_blocks(portfolio, amounts), *_replay_titles(portfolio.period), state]
+    return [
+        *figure_blocks(portfolio, Amounts(positions, portfolio.valuation.rows)),
+        *_replay_titles(portfolio.period),
+    ]
 
 
 def _nothing_held() -> list[Block]:

@@ -5,8 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pyxl_garch.models.common import Check, Floats
-from pyxl_garch.risk.portfolio.replay import Spell
+from pyxl_garch.risk.attribution import Part
+from pyxl_garch.risk.instruments.interface import Contract
+from pyxl_garch.risk.replay import Spell
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.run.portfolio.valuation import underlying_name
 from pyxl_garch.series.base.phrases import when
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.grid import expr as x
@@ -21,7 +24,7 @@ Row = list[Content]
 
 
 def hedge_blocks(portfolio: PortfolioResults) -> list[Block]:
-    loss, holdings = portfolio.loss, portfolio.valuation.holdings
+    loss, holdings = portfolio.loss, portfolio.book.holdings
     rows: list[Row] = [
         [
             *(holdings[hedge.instrument].name, hedge.correlation, hedge.ratio, hedge.trade),
@@ -69,9 +72,14 @@ def replay_blocks(portfolio: PortfolioResults) -> list[Block]:
 
     def row(spell: Spell) -> Row:
         largest = int(np.argmax(spell.parts))
-        source = f"{portfolio.valuation.holdings[largest].name}: {portfolio.money(spell.parts[largest])}"
-        is_loss = spell.loss > 1e-12 * gross
-        return [label(spell), spell.loss, spell.loss / gross if gross else None, source if is_loss else None]
+        source = f"{portfolio.book.holdings[largest].name}: {portfolio.money(spell.parts[largest])}"
+        is_loss = spell.loss > 1e-12 * portfolio.book.notional()
+        return [
+            label(spell),
+            spell.loss,
+            spell.loss / gross if gross > abs(spell.loss) / 2 else None,
+            source if is_loss else None,
+        ]
 
     return [
         pages.WORST_PERIODS.block(map(row, portfolio.worst_periods)),
@@ -83,8 +91,8 @@ def matrix_blocks(portfolio: PortfolioResults) -> list[Block]:
     """As many series as fit the page, those that matter most, and all of them beside it."""
     fit, room = portfolio.fit, len(pages.MATRIX.styles) - 1
     weight = np.zeros(len(fit.names))
-    for holding, alone in zip(portfolio.valuation.holdings, portfolio.loss.alone, strict=True):
-        weight[[leg.series for leg in holding.legs]] += alone
+    for holding, alone in zip(portfolio.book.holdings, portfolio.loss.alone, strict=True):
+        weight[[portfolio.book.market.columns[name] for name in holding.contract.names]] += alone
     largest = np.argsort(-weight, kind="stable").tolist()
     shown, whole = sorted(largest[:room]), sorted(largest[: pages.WIDEST_MATRIX])
     title = f"Correlations of the series, for the next {portfolio.period}"
@@ -114,53 +122,62 @@ class Parts:
     """The table of positions. Each group stands above its members, and the whole book at the foot."""
 
     def __init__(self, portfolio: PortfolioResults, workings: Workings) -> None:
-        self._portfolio, self._workings, self._covariance = portfolio, workings, portfolio.covariance
+        self._portfolio, self._workings, self._parts = portfolio, workings, portfolio.parts
 
     def rows(self) -> Iterator[Row]:
-        portfolio, loss = self._portfolio, self._portfolio.loss
-        holdings, row = portfolio.valuation.holdings, pages.PARTS.top
-        is_grouped = any(holding.group for holding in holdings)
-        for group in sorted(loss.groups, key=lambda group: -group.component):
-            members = [at for at, holding in enumerate(holdings) if holding.group == group.name]
-            members.sort(key=lambda at: -loss.components[at])
-            lines = [self._position(at, INDENT * is_grouped) for at in members]
+        portfolio, loss, row = self._portfolio, self._portfolio.loss, pages.PARTS.top
+        is_grouped = any(loss.members)
+        for name, group in sorted(self._parts.groups.items(), key=lambda pair: -pair[1].part):
+            members = sorted(loss.members[name], key=lambda at: -loss.components[at])
+            lines = [self._position(at, INDENT if is_grouped else "") for at in members]
             if is_grouped:
                 value, part = (_sum_below(row, column, [line[column] for line in lines]) for column in (1, 6))
-                yield [group.name or "No group", value, *self._figures(members, group.alone, part)]
+                yield [name or "No group", value, *_figures(group, part, None)]
             yield from lines
             row += len(lines) + is_grouped
-        value = x.SUM(self._workings.values.span(0))
-        everything = list(range(len(holdings)))
-        covariance_var = self._workings.covariance_var or portfolio.by_covariance.var_money
-        whole = self._figures(everything, loss.var_money, covariance_var)
-        whole[3] = None
-        yield ["Whole book", value, *whole]
+        covariance_var = self._workings.covariance_var or portfolio.covariance_var
+        yield [
+            "Whole book",
+            x.SUM(self._workings.values.span(0)),
+            *_figures(self._parts.whole, covariance_var, None),
+        ]
 
     def _position(self, at: int, indent: str) -> Row:
-        portfolio, valuation = self._portfolio, self._portfolio.valuation
-        series = valuation.series[valuation.holdings[at].legs[0].series]
-        part = self._workings.covariance_part(at) or float(portfolio.by_covariance.components[at])
-        figures = self._figures([at], float(portfolio.loss.alone[at]), part)
-        figures[5] = float(self._workings.deviations.values[at] * np.sqrt(self._periods_a_year))
-        last = [float(series.values[-1]), *days(None if series.dates is None else series.dates[-1:], 1)]
-        return [indent + valuation.holdings[at].name, self._workings.values.pinned(at), *figures, *last]
+        portfolio, holding, own = self._portfolio, self._portfolio.book.holdings[at], self._parts.holdings[at]
+        figures = _figures(own, self._workings.covariance_part(at) or own.covariance_part, own.volatility)
+        last = _last_price(portfolio, holding.contract.series) if holding.contract.series else [1.0]
+        return [indent + holding.name, self._workings.values.pinned(at), *figures, *last]
 
-    @property
-    def _periods_a_year(self) -> float:
-        return self._portfolio.valuation.calendar.frequency.periods_per_year
 
-    def _figures(self, members: list[int], alone: float, covariance_part: Content) -> Row:
-        """From VaR alone to the correlation with the book."""
-        loss, amounts = self._portfolio.loss, self._portfolio.amounts
-        held = np.zeros(len(amounts))
-        held[members] = amounts[members]
-        part = float(loss.components[members].sum())
-        products = self._covariance @ amounts
-        scale = float(held @ self._covariance @ held) * float(amounts @ products)
-        is_risky = loss.var_money > 1e-9 * float(loss.alone.sum())
-        correlation = float(held @ products / np.sqrt(scale)) if scale > 0 and is_risky else None
-        share = part / loss.var_money if is_risky else None
-        return [alone, part, share, loss.var_of(amounts - held), covariance_part, None, correlation]
+def _figures(part: Part, covariance_part: Content, volatility: float | None) -> Row:
+    return [part.alone, part.part, part.share, part.without, covariance_part, volatility, part.correlation]
+
+
+def _last_price(portfolio: PortfolioResults, factor: str) -> Row:
+    series = portfolio.valuation.held.sample_of(factor).series
+    return [float(series.values[-1]), *days(None if series.dates is None else series.dates[-1:], 1)]
+
+
+def exposure_rows(portfolio: PortfolioResults) -> Iterator[Row]:
+    """Nothing, where each series is one holding whose value says as much."""
+    book = portfolio.book
+    if len(book.holdings) == len(book.market.factors) and all(
+        each.kind == "share" and not each.rate for each in book.contracts
+    ):
+        return
+    has_options = not book.is_linear
+    yield []
+    yield ["Net exposure to each series", "Delta", *(["Gamma", "Vega"] if has_options else [])]
+    for each in portfolio.exposures:
+        name = underlying_name(Contract(series=each.series, is_inverse=each.is_inverse))
+        greeks: Row = [each.gamma, each.vega] if has_options else [None, None]
+        label = f"{name}, for 1 point" if each.is_rate else name
+        yield [label, each.delta, *greeks, *[None] * 5, *_last_price(portfolio, each.series)]
+    yield ["Delta is the holding that would gain as much from a small rise. For a rate it is the profit."]
+    if has_options:
+        yield [
+            "Gamma is what a rise of 1% adds to delta, and vega the profit from one more point of volatility."
+        ]
 
 
 def _sum_below(row: int, column: int, contents: Sequence[Content]) -> Expr:

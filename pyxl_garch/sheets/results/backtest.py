@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from pyxl_garch.risk.backtest import Backtest
-from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.risk.backtesting.backtest import Backtest
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.narrative import backtest_method, traffic_light
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import BACKTEST
@@ -22,7 +22,7 @@ BY_METHOD = Panel(
     6,
     12,
     ("text", "count", "percent", "fixed4", "fixed4", "fixed4", "fixed4", "check"),
-    len(METHODS),
+    len(Method),
     (
         "Every method, same periods",
         "Breaches",
@@ -91,7 +91,7 @@ def blocks(results: Results) -> list[Block]:
 def _beside_the_others(tested: Backtest) -> list[Content]:
     checks = tested.kupiec, tested.independence, tested.dynamic_quantile, tested.shortfall
     return [
-        METHODS[tested.method],
+        tested.method.label,
         tested.breaches,
         tested.breaches / tested.days,
         *(check.pvalue for check in checks),

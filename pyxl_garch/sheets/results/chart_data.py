@@ -12,7 +12,7 @@ import numpy as np
 from pyxl_garch.models.common import Floats, percent, standardised_residuals
 from pyxl_garch.models.diagnostics import plots
 from pyxl_garch.models.selection.compare import COMPARED
-from pyxl_garch.risk.measures import METHODS, SCALED
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import CHART_DATA
 from pyxl_garch.sheets.grid import expr as x
@@ -46,7 +46,7 @@ PANELS: Mapping[str, Panel] = {
     for (name, (points, width)), left in zip(_SHAPES.items(), _LEFTS, strict=False)
 }
 # Format 2 adds a block for all four methods, and the titles of the axes whose unit depends on the run.
-METHODS_BLOCK = Panel(CHART_DATA, 1, 46, repeated("general", 3), len(METHODS) + 1, since=2)
+METHODS_BLOCK = Panel(CHART_DATA, 1, 46, repeated("general", 3), len(Method) + 1, since=2)
 AXIS_TITLES = Panel(CHART_DATA, 1, 49, ("general",), 3, since=2)
 PER_YEAR, PER_PERIOD, AHEAD = range(3)
 PAGE = Page(
@@ -72,7 +72,7 @@ class ChartData:
         charts: dict[str, list[Series]] = {
             "volatility": self._volatility(),
             "forecast": self._forecast(),
-            "risk": self._risk([method for method in METHODS if method != SCALED]),
+            "risk": self._risk([method for method in Method if method != Method.SCALED]),
             "backtest": self._backtest(),
             "prices": self._over_time(results.sample.series.title, results.sample.series.values),
             "returns": self._over_time(f"Return ({self.unit})", fit.y * self.scale),
@@ -93,7 +93,7 @@ class ChartData:
         titles = (f"{self.unit} a year", self.unit, f"{results.sample.period.capitalize()}s ahead")
         return [
             *(_block(PANELS[name], series) for name, series in charts.items()),
-            _block(METHODS_BLOCK, self._risk(list(METHODS))),
+            _block(METHODS_BLOCK, self._risk(list(Method))),
             AXIS_TITLES.block([title] for title in titles),
         ]
 
@@ -162,7 +162,7 @@ class ChartData:
         level = self.results.settings.levels[0]
         losses = [self.results.risk.loss(method, level) for method in methods]
         return [
-            ("Method", [METHODS[method].removesuffix(" simulation") for method in methods]),
+            ("Method", [Method(method).label.removesuffix(" simulation") for method in methods]),
             (
                 f"VaR at {percent(level)} ({self.unit})",
                 [loss.var and loss.var * self.scale for loss in losses],

@@ -1,7 +1,7 @@
 """The Risk sheet: VaR and ES by four methods. Over one period they are live formulas."""
 
 from pyxl_garch.models.common import percent
-from pyxl_garch.risk.measures import METHODS, SCALED, Loss
+from pyxl_garch.risk.measures import Loss, Method
 from pyxl_garch.run.narrative import method_notes
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import FORMAT_VERSION, RISK
@@ -88,7 +88,7 @@ class RiskSheet:
         figure = (loss.var, loss.es, loss.var_money, loss.es_money)[column]
         if figure is None:
             return NOT_AVAILABLE
-        if method == SCALED:
+        if method == Method.SCALED:
             return self._scaled.link(column) if self._has_scaled else figure
         row = self._results.risk.losses.index(loss)
         content = self._rows[row][2 + column]
@@ -105,10 +105,10 @@ class RiskSheet:
 
     def _notes(self) -> list[str]:
         results = self._results
-        is_shown = self._has_scaled or results.settings.headline == SCALED
+        is_shown = self._has_scaled or results.settings.headline == Method.SCALED
         hidden = [] if is_shown else [loss.note for loss in results.risk.scaled]
         return [
-            f"Summary leads with this method: {METHODS[results.settings.headline]}. {_MEANING}",
+            f"Summary leads with this method: {Method(results.settings.headline).label}. {_MEANING}",
             *[_SCALED.format(period=results.sample.period)] * is_shown,
             _METHODS,
             *method_notes(results, is_shown),
@@ -124,7 +124,7 @@ class RiskSheet:
         if self._is_priced_by_day(loss):
             figures[3] = self._mean_money(row, loss)
         return [
-            METHODS[loss.method],
+            loss.method.label,
             loss.level,
             *(NOT_AVAILABLE if each is None else each for each in figures),
         ]

@@ -1,7 +1,7 @@
 """The Summary sheet: where everything on it stands, and the figures of the series in detail."""
 
 from pyxl_garch.models.common import percent
-from pyxl_garch.risk.measures import METHODS
+from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.narrative import traffic_light
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.results import Results
@@ -87,7 +87,7 @@ def loss_terms(results: Results, portfolio: PortfolioResults | None = None) -> s
     """As in "at 99% over 1 day, volatility-scaled"."""
     settings = results.settings
     period = (portfolio or results.sample).periods(settings.holding_period)
-    return f"at {percent(settings.levels[0])} over {period}, {METHODS[settings.headline].lower()}"
+    return f"at {percent(settings.levels[0])} over {period}, {Method(settings.headline).label.lower()}"
 
 
 def _caveats(results: Results) -> list[str]:

@@ -9,18 +9,61 @@ from scipy import stats
 
 import pyxl_garch as pg
 from benchmarks.portfolio.books import simulated
-from pyxl_garch.risk.portfolio.holdings import Holding, Leg, loadings, past_moves, unit_profits
-from pyxl_garch.risk.portfolio.outcomes import Scenarios
+from pyxl_garch.risk.book import Book, Holding
+from pyxl_garch.risk.instruments.interface import Contract
+from pyxl_garch.risk.market import Factor, Market
+from pyxl_garch.risk.outcomes import Revalued
 
 METHODS = ("volatility-scaled", "model", "filtered", "historical")
 
 
-def test_the_headline_by_hand(y, positions):
-    book = pg.portfolio(y, positions)
-    z = pd.DataFrame({name: fit.residuals / fit.variance**0.5 for name, fit in book.fits.items()})
-    losses = -np.expm1((z - z.mean()) * np.sqrt(np.diag(book.covariance))) @ pd.Series(positions)
-    var, loss = np.quantile(losses, 0.99, method="weibull"), book.risk(0.99).loss()
-    assert (loss.var_money, loss.es_money) == pytest.approx((var, losses[losses > var].mean()), rel=1e-9)
+@pytest.mark.parametrize("options", [{}, {"model": "gjr", "dist": "t", "ar": 1}])
+@pytest.mark.parametrize("periods", [1, 5])
+def test_the_headline_is_that_of_the_books_own_past_profit(y, positions, options, periods):
+    """Over several periods the two part by compounding alone, which tiny returns leave out."""
+    y = y / 1e4
+    own = pg.fit(y @ pd.Series(positions) / 1e7, **options)
+    expected = own.risk(holding_period=periods, position=1e7, returns="simple").loss("volatility-scaled")
+    loss = pg.portfolio(y, positions, "simple", **options).risk(0.99, periods).loss()
+    assert (loss.var_money, loss.es_money) == pytest.approx((expected.var_money, expected.es_money), rel=1e-4)
+
+
+def test_the_headline_revalues_each_dates_scaled_moves(y, positions):
+    w = pd.Series(positions)
+    own = pg.fit(y @ w / 1e7)
+    moves = (y - y.mean()).mul(np.sqrt(own.forecast(1).variance.iloc[0] / own.variance), axis=0)
+    losses = -np.expm1(moves - moves.mean()) @ w
+    var, loss = np.quantile(losses, 0.99, method="weibull"), pg.portfolio(y, positions).risk().loss()
+    assert (loss.var_money, loss.es_money) == pytest.approx((var, losses[losses > var].mean()), rel=1e-3)
+
+
+@pytest.mark.parametrize(("short", "expected"), [(0, 588_339), (4e6, 304_674), (8e6, 108_076)])
+def test_a_hedge_lowers_the_var_on_the_eve_of_a_crash(shared_data, short, expected):
+    prices = pd.read_csv(shared_data / "books/us_shares.csv", index_col=0)[:"2020-03-06"]
+    held = {**dict.fromkeys(prices.columns[:8], 1e6), "SPY": -short}
+    simple = pg.portfolio(prices.pct_change()[1:], held, "simple", "constant").risk().loss()
+    log = pg.portfolio(np.log(prices).diff()[1:], held, "log", "constant").risk().loss()
+    assert simple.var_money == pytest.approx(expected, abs=1)
+    assert 0.95 * expected < log.var_money < expected
+
+
+def test_the_var_of_a_part_is_that_of_a_book_of_it_alone(y, positions):
+    loss = pg.portfolio(y, positions, groups={"A": "G", "B": "G"}).risk().loss()
+    assert loss.alone["B"] == pytest.approx(pg.portfolio(y, {"B": -3e6}).risk().loss().var_money)
+    assert loss.groups.alone["G"] == pytest.approx(
+        pg.portfolio(y, {"A": 4e6, "B": -3e6}).risk().loss().var_money
+    )
+
+
+def test_a_joint_t_has_fat_tails_over_several_periods():
+    """With constant variances, two periods of one series sum two draws of the t."""
+    rng = np.random.default_rng(1)
+    y = pd.DataFrame(rng.standard_normal((3000, 2)) / np.sqrt(rng.chisquare(4, (3000, 1))) / 1000)
+    book = pg.portfolio(y, {0: 1, 1: 1e-9}, "simple", "constant", "t", fixed={"alpha1": 0, "beta1": 0})
+    shape = book.params["shape"]
+    sums = rng.standard_t(shape, (400_000, 2)).sum(axis=1) * np.sqrt(book.covariance[0][0] * (1 - 2 / shape))
+    found = book.risk(0.999, 2, drift=False, paths=200_000).loss("model").var_money
+    assert shape < 6 and found == pytest.approx(np.quantile(sums, 0.999), rel=0.06)
 
 
 def test_the_covariance_var_under_a_joint_t(y, positions):
@@ -55,14 +98,20 @@ def test_one_position_gives_the_figures_of_its_series(y, periods, amount, ours, 
 
 @pytest.mark.parametrize("drift", [True, False])
 @pytest.mark.parametrize("periods", [1, 10])
-def test_a_book_with_all_its_money_in_one_series_agrees_with_that_series(y, periods, drift):
-    book = pg.portfolio(y, {"A": 1e6, "B": 0}, "simple", ar=1).risk(0.99, periods, drift=drift)
-    one = pg.fit(y.A, ar=1).risk(0.99, holding_period=periods, position=1e6, returns="simple", drift=drift)
+def test_a_row_of_nothing_changes_no_figure_of_one_position(y, periods, drift):
+    book = pg.portfolio(y, {"A": 1e6, "B": 0}, ar=1, dist="t").risk(0.99, periods, drift=drift, paths=2000)
+    one = pg.fit(y.A, ar=1, dist="t").risk(
+        holding_period=periods, position=1e6, returns="log", drift=drift, paths=2000
+    )
     for method in METHODS:
-        # These two draw other random numbers than the single series does.
-        tolerance = 0.04 if periods > 1 and method in ("model", "filtered") else 1e-9
-        assert book.loss(method).var_money == pytest.approx(one.loss(method).var_money, rel=tolerance)
-        assert book.loss(method).es_money == pytest.approx(one.loss(method).es_money, rel=tolerance)
+        assert book.loss(method).var_money == pytest.approx(one.loss(method).var_money, rel=1e-12)
+        assert book.loss(method).es_money == pytest.approx(one.loss(method).es_money, rel=1e-12)
+        assert book.loss(method).components.tolist() == [book.loss(method).var_money, 0]
+
+
+def test_a_tiny_second_position_hardly_moves_the_headline(y):
+    one, two = (pg.portfolio(y, {"A": -1e6, "B": more}).risk().loss().var_money for more in (0, 1))
+    assert two == pytest.approx(one, rel=1e-4)
 
 
 @pytest.mark.parametrize("periods", [1, 4])
@@ -87,7 +136,8 @@ def test_parts_sum_to_the_whole_and_a_perfect_hedge_has_no_risk(y, positions, co
     st.integers(20, 400),
 )
 def test_parts_of_any_book_sum_to_its_var(amounts, level, rows):
-    scenarios = Scenarios(np.random.default_rng(rows).standard_t(4, (rows, 3)) / 100, "exclusive")
+    book = Book(Market(tuple(map(Factor, "ABC"))), tuple(Holding(n, 1, Contract(series=n)) for n in "ABC"))
+    scenarios = Revalued(book, np.random.default_rng(rows).standard_t(4, (rows, 3)) / 100, "exclusive")
     amounts = np.array(amounts, dtype=float)
     var = scenarios.figures(amounts, level).var
     parts = scenarios.components(amounts, level, var)
@@ -124,20 +174,19 @@ def test_paths_that_explode_are_never_shown_as_clean():
     assert any(note.startswith("Volatility-scaled") and "explodes" in note for note in risk.notes)
 
 
-def test_a_hedge_by_construction_is_pointed_out(y, positions):
+def test_a_hedge_by_construction_is_not_undone(y):
     risk = pg.portfolio(y.assign(Cross=y.A - y.B), {"Cross": 1e6, "A": -1e6, "B": 1e6}).risk()
-    assert "go by the historical" in risk.notes[0]
-    assert risk.loss("historical").var_money < 0.2 * risk.loss().var_money
-    assert pg.portfolio(y, positions).risk().notes == ()
-    assert pg.portfolio(y.assign(E=y.A), {"A": 1e6, "E": -1e6}).risk().notes == ()
+    assert risk.loss().var_money == pytest.approx(risk.loss("historical").var_money, rel=0.2)
+    assert risk.loss().var_money < 0.2 * risk.loss("filtered").var_money
 
 
 def test_a_foreign_bond_moves_with_its_yield_and_its_currency():
-    bond = Holding("Bund", 1.0, (Leg(0, "linear", -8.0, 100.0), Leg(1, "simple", -1.0)))
-    moves = np.array([[0.25, 0.02], [-0.05, 0.01]])
-    assert unit_profits([bond], moves)[0] == pytest.approx(0.98 / 1.02 - 1)
-    assert unit_profits([bond], past_moves([bond], moves, 2))[0] == pytest.approx(0.984 / 1.02 / 1.01 - 1)
-    assert loadings([bond], 2).tolist() == [[-0.08, -1.0]]
+    market = Market((Factor("Bund", "difference", 2.0), Factor("USD per EUR", "simple")))
+    bond = Contract("bond", "Bund", scale=0.01, rate="USD per EUR", divides=True, strike=2.0, duration=8.0)
+    book, moves = Book(market, (Holding("Bund", 1.0, bond),)), np.array([[0.25, 0.02], [-0.05, 0.01]])
+    assert book.profits(moves)[0] == pytest.approx(0.98 / 1.02 - 1)
+    assert book.profits(market.overlapping_totals(moves, 2)) == pytest.approx([0.984 / 1.02 / 1.01 - 1])
+    assert book.exposures == pytest.approx([-0.08, -1.0], rel=1e-9)
 
 
 def test_the_best_hedge(y, positions):

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.risk.portfolio.holdings import amounts_of, past_moves, unit_profits
 from pyxl_garch.run.portfolio.alignment import align
 from pyxl_garch.run.portfolio.closing_hours import closing_hours_warning
 from pyxl_garch.run.portfolio.past_holdings import profit_after, recorded
@@ -20,7 +19,7 @@ DIVIDED = (None, None, "USD per EUR", "foreign per home")
 
 
 def profits(valuation):
-    return unit_profits(valuation.holdings, valuation.y) @ amounts_of(valuation.holdings)
+    return valuation.book.profits(valuation.held.y)
 
 
 def growth(prices):
@@ -70,7 +69,7 @@ def test_rows_of_one_series_add_up_unless_something_sets_them_apart():
         ["Alpha", 1.0, None, None, "Desk"],
         ["Alpha", 4.0, None, *DIVIDED],
     ]
-    held = [(each.name, each.group, each.amount) for each in valued(PRICES, *rows).holdings]
+    held = [(each.name, each.group, each.amount) for each in valued(PRICES, *rows).book.holdings]
     assert held == [("Alpha", "", 3), ("Alpha", "Desk", 1), ("Alpha (÷ USD per EUR)", "", 4)]
 
 
@@ -92,8 +91,8 @@ def test_a_yield_needs_a_value_and_a_duration(rows, message):
 
 def test_a_quantity_that_contradicts_its_value_is_questioned():
     worth = 10 * COLUMNS["Alpha"][-1]
-    assert valued(PRICES, ["Alpha", worth * 1.02, 10.0]).warnings == ()
-    assert "Positions!B2 is" in valued(PRICES, ["Alpha", -worth, 10.0]).warnings[0]
+    assert valued(PRICES, ["Alpha", worth * 1.02, 10.0]).messages == ()
+    assert "Positions!B2 is" in valued(PRICES, ["Alpha", -worth, 10.0]).messages[0]
 
 
 @pytest.mark.parametrize("returns", ["log", "none"])
@@ -105,10 +104,10 @@ def test_a_holiday_in_one_market_loses_no_move(returns):
     valuation = valued(
         without("Beta", {50, 51, 200}, prices), ["Alpha", 1.0], ["Beta", 1.0], returns=returns, given_as="log"
     )
-    assert len(valuation.y) == 516
-    assert valuation.y[:, 0].sum() == pytest.approx(np.log(COLUMNS["Alpha"][-1] / COLUMNS["Alpha"][0]))
-    assert "3 dates on which a series has no price (Beta 3)" in valuation.calendar.notes[1]
-    assert valuation.calendar.warnings == ()
+    assert len(valuation.held.y) == 516
+    assert valuation.held.y[:, 0].sum() == pytest.approx(np.log(COLUMNS["Alpha"][-1] / COLUMNS["Alpha"][0]))
+    assert "3 dates on which a series has no price (Beta 3)" in valuation.held.calendar.notes[1]
+    assert valuation.held.calendar.warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -122,7 +121,7 @@ def test_a_holiday_in_one_market_loses_no_move(returns):
     ],
 )
 def test_the_series_that_limits_the_rest_is_named(rows, kind, text):
-    calendar = valued(without("Beta", rows), ["Alpha", 1.0], ["Beta", 1.0]).calendar
+    calendar = valued(without("Beta", rows), ["Alpha", 1.0], ["Beta", 1.0]).held.calendar
     assert text in " ".join(getattr(calendar, kind))
     assert len(calendar.warnings) == (kind == "warnings")
 
@@ -135,7 +134,7 @@ def test_series_with_no_dates_in_common():
 
 def test_undated_series_are_matched_by_row():
     valuation = valued([row[1:] for row in without("Beta", [9])], ["Alpha", 1.0], ["Beta", 1.0])
-    assert valuation.y[7, 0] == pytest.approx(np.log(COLUMNS["Alpha"][9] / COLUMNS["Alpha"][7]))
+    assert valuation.held.y[7, 0] == pytest.approx(np.log(COLUMNS["Alpha"][9] / COLUMNS["Alpha"][7]))
 
 
 def test_the_warnings_of_every_series_held_come_up():
@@ -179,16 +178,36 @@ def test_an_earlier_book_is_measured_on_this_run():
 def test_an_earlier_book_is_replayed_on_the_dates_that_its_series_share(returns):
     prices = without("Alpha", [len(PRICES) - 2])
     book = valued(prices, ["Alpha", 1e6], ["Beta", 2e6, None, *DIVIDED], returns=returns)
-    holdings, dates = recorded(book.holdings, book.names), book.calendar.dates
-    named = dict(zip(book.names, book.series, strict=True)).get
+    holdings, dates = recorded(book.book), book.held.calendar.dates
+    named = {each.name: each for each in book.held.series}.get
 
     def after(date, periods):
         return profit_after(holdings, named, date, Settings(returns=returns, holding_period=periods))
 
+    # However moves are measured, money held then grows as its prices did.
+    book = valued(prices, ["Alpha", 1e6], ["Beta", 2e6, None, *DIVIDED])
     assert after(dates[-2], 1) == pytest.approx(profits(book)[-1])
-    three = unit_profits(book.holdings, past_moves(book.holdings, book.y, 3)) @ amounts_of(book.holdings)
+    three = book.book.profits(book.book.market.overlapping_totals(book.held.y, 3))
     assert after(dates[-4], 3) == pytest.approx(three[-1])
     assert (after(dates[-1], 1), after(dates[-3], 3)) == (None, None)
+
+
+def test_holdings_that_release_1_1_recorded_are_read():
+    book = valued(
+        PRICES,
+        ["Beta", 2e6, None, *DIVIDED],
+        ["Bund yield", 3e6, None, 7.0],
+        ["USD per EUR", 1e6, None, *DIVIDED],
+    )
+    old = {
+        '[["Beta","log",1.0,1.0],["USD per EUR","log",-1.0,1.0]]': 2e6,
+        '[["Bund yield","linear",-7.0,100.0]]': 3e6,
+        '[["USD per EUR","log",-1.0,1.0]]': 1e6,
+    }
+    named = {each.name: each for each in book.held.series}.get
+    assert profit_after(old, named, book.held.calendar.dates[-2], Settings()) == pytest.approx(
+        profits(book)[-1]
+    )
 
 
 def test_the_hedge_is_of_the_chosen_position_or_the_riskiest():

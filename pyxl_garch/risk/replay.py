@@ -1,12 +1,11 @@
-"""The worst days and spells of the past, replayed on today's positions."""
+"""The worst days and spells of the past, replayed on today's book."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pyxl_garch.models.common import Floats
-from pyxl_garch.risk.portfolio.holdings import Holding, amounts_of, past_moves, unit_profits
+from pyxl_garch.risk.book import Book
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,15 +18,16 @@ class Spell:
     """The loss of each holding."""
 
 
-def worst_spells(y: Floats, holdings: Sequence[Holding], periods: int, count: int) -> list[Spell]:
+def worst_spells(y: Floats, book: Book, periods: int, count: int) -> list[Spell]:
     """Worst first. No two overlap, or one crash would fill the list."""
     if len(y) < periods:
         return []
-    parts = 0.0 - unit_profits(holdings, past_moves(holdings, y, periods)) * amounts_of(holdings)
-    losses, spells = parts.sum(axis=1), list[Spell]()
+    profits = book.unit_profits(book.market.overlapping_totals(y, periods), book.elapsed(periods))
+    losses, spells = 0.0 - profits @ book.netted(), list[Spell]()
     for first in np.argsort(-losses, kind="stable").tolist():
         if len(spells) == count:
             break
         if all(abs(first - spell.first) >= periods for spell in spells):
-            spells.append(Spell(first, first + periods - 1, float(losses[first]), parts[first].copy()))
+            parts = 0.0 - profits[first, book.index] * book.amounts
+            spells.append(Spell(first, first + periods - 1, float(losses[first]), parts))
     return spells

@@ -1,1 +1,0 @@
-"""Several series at once: their correlations, and the risk of positions held in them."""

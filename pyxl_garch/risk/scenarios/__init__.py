@@ -1,0 +1,1 @@
+"""Moves of the market: past, rescaled or simulated."""

@@ -1,0 +1,185 @@
+"""The series that a book holds, as risk factors and their past moves on one calendar."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyxl_garch.errors import InputError
+from pyxl_garch.messages import Message, doubt, key_of, warning
+from pyxl_garch.models.common import Floats
+from pyxl_garch.risk.instruments import KINDS
+from pyxl_garch.risk.market import Factor, Market
+from pyxl_garch.run.portfolio.alignment import Calendar, align
+from pyxl_garch.run.positions.columns import DURATION, SERIES
+from pyxl_garch.run.positions.table import Position, Positions
+from pyxl_garch.run.sample import RATE_AS_PRICE, Sample, prepare
+from pyxl_garch.run.settings import Settings
+from pyxl_garch.series.base.clean_series import CleanSeries
+from pyxl_garch.series.base.grid import Rows
+from pyxl_garch.series.base.phrases import RETURNS, quoted
+from pyxl_garch.series.cleaning.rates import looks_like_rate
+from pyxl_garch.series.cleaning.returns import to_returns
+
+_AS_A_RATE = (
+    "This looks like an interest rate, and the portfolio takes it for a price. If you hold a bond, give "
+    f"its {DURATION} on Positions."
+)
+# A price that has only just gone below zero is more likely a slip.
+_LATELY = 5
+
+
+@dataclass(frozen=True)
+class HeldMarket:
+    market: Market
+    samples: tuple[Sample, ...]
+    """Each factor's series by itself, on its own dates."""
+    y: Floats
+    """[period, factor]. Its periods end on the calendar's last dates."""
+    calendar: Calendar
+    factors: Mapping[str, Factor]
+    """By each name on Positions."""
+
+    @property
+    def series(self) -> tuple[CleanSeries, ...]:
+        return tuple(sample.series for sample in self.samples)
+
+    @property
+    def period(self) -> str:
+        """What one row is called: day, week, month and so on, or period."""
+        return replace(self.samples[0], frequency=self.calendar.frequency).period
+
+    def sample_of(self, factor: str) -> Sample:
+        return self.samples[self.market.columns[factor]]
+
+    @property
+    def warnings(self) -> Iterator[Message]:
+        """Every series has the checks of one that is shown in detail."""
+        return (each.about(sample.series.name) for sample in self.samples for each in sample.warnings)
+
+
+def is_on_rate(position: Position) -> bool:
+    return bool(position.duration) or KINDS[position.kind].is_on_rate
+
+
+def held_market(positions: Positions, prices: Mapping[str, CleanSeries], settings: Settings) -> HeldMarket:
+    """`prices` has the series for each name on Positions. Names of one series give the same object."""
+    if not prices:
+        raise InputError(
+            f"Positions holds only the home currency, which has no market risk. Name a {SERIES} for each "
+            "foreign row, or clear the rows."
+        )
+    column: dict[CleanSeries, int] = {}
+    columns = {name: column.setdefault(each, len(column)) for name, each in prices.items()}
+    rates, uses = _rates(positions, columns, settings), _uses(positions, columns)
+    samples = [
+        _sample(each, at in rates, uses[at] == {"volatility"}, settings) for each, at in column.items()
+    ]
+    calendar = align(list(column))
+    factors = [
+        _factor(name, sample, at in rates, settings)
+        for at, (name, sample) in enumerate(zip(_names_apart(list(column)), samples, strict=True))
+    ]
+    moves = [
+        _aligned_moves(sample.series, factor, items, settings.returns == "none")
+        for sample, factor, items in zip(samples, factors, calendar.items, strict=True)
+    ]
+    return HeldMarket(
+        Market(tuple(factors), calendar.dates, calendar.frequency.periods_per_year),
+        tuple(samples),
+        np.array(moves).T,
+        calendar,
+        {name: factors[at] for name, at in columns.items()},
+    )
+
+
+def _names_apart(series: Sequence[CleanSeries]) -> Iterator[str]:
+    """Data and Yahoo may each have a series of one name."""
+    seen: Counter[str] = Counter()
+    for each in series:
+        seen[each.name] += 1
+        yield each.name if seen[each.name] == 1 else f"{each.name} ({seen[each.name]})"
+
+
+def _uses(positions: Positions, columns: Mapping[str, int]) -> dict[int, set[str]]:
+    uses = defaultdict(set)
+    for each in positions.held:
+        for use, name in (("price", each.series), ("price", each.rate), ("volatility", each.volatility)):
+            if name and isinstance(name, str):
+                uses[columns[name]].add(use)
+    return uses
+
+
+def _rates(positions: Positions, columns: Mapping[str, int], settings: Settings) -> set[int]:
+    """The series that are interest rates, which they must be wherever they are named."""
+    on_rates = {columns[each.series]: each for each in positions.held if each.series and is_on_rate(each)}
+    for each in positions.held:
+        if each.duration and settings.returns == "none":
+            raise InputError(
+                f"{each.places[DURATION]} has a duration, which needs the yields themselves, but {RETURNS} "
+                "is none. Give prices and yields, and set it to log."
+            )
+        for name in (each.rate, "" if is_on_rate(each) else each.series):
+            if name and (other := on_rates.get(columns[name])):
+                raise InputError(
+                    f"{each.places[SERIES]} takes {quoted(name)} for a price, but {other.places[SERIES]} "
+                    f"takes it for an interest rate. Give each bond its {DURATION}."
+                )
+    return set(on_rates)
+
+
+def _sample(series: CleanSeries, is_rate: bool, is_volatility: bool, settings: Settings) -> Sample:
+    """The series by itself, as Summary would take it, so that it raises the same errors and warnings."""
+    settings = replace(settings, duration=1.0 if is_rate else None)
+    is_price = not is_rate and settings.returns != "none"
+    seems_rate = is_price and not is_volatility and looks_like_rate(series, settings.returns == "difference")
+    said: list[Message] = []
+    if is_price and is_volatility:
+        settings = replace(settings, returns="log")
+    elif is_price and not seems_rate and settings.returns != "difference" and series.values.min() < 0:
+        settings, said = replace(settings, returns="difference"), [_negative_price(series)]
+    try:
+        sample = prepare(series, settings)
+    except InputError as error:
+        raise InputError(
+            f"{quoted(series.name)}: {error}" + (f" {_AS_A_RATE}" if seems_rate else "")
+        ) from None
+    if sample.exposure.kind == "unknown" and settings.returns == "none":
+        raise InputError(
+            f"The portfolio needs {quoted(series.name)} in money. {sample.exposure.note} Set Given as "
+            "(--given-as)."
+        )
+    # The warning of one series points to Duration on Settings, which does nothing for a position.
+    said += [doubt(RATE_AS_PRICE, _AS_A_RATE)] if seems_rate else []
+    return replace(
+        sample, warnings=(*said, *(each for each in sample.warnings if each.kind != RATE_AS_PRICE))
+    )
+
+
+def _negative_price(series: CleanSeries) -> Message:
+    first = int(np.argmax(series.values < 0))
+    text = (
+        f"{series.place(first)} is below zero, so the portfolio measures this series by its differences and "
+        "not its returns. If that price is a slip, correct it."
+    )
+    key = key_of("negative-price", first + 1 if series.dates is None else series.dates[first])
+    return (doubt if first >= len(series.values) - _LATELY else warning)(key, text, series.locate(first))
+
+
+def _factor(name: str, sample: Sample, is_rate: bool, settings: Settings) -> Factor:
+    exposure = sample.exposure
+    if settings.returns == "none":
+        return Factor(name, exposure.kind, unit=exposure.scale)
+    kind = exposure.kind if exposure.kind in ("log", "simple") and not is_rate else "difference"
+    return Factor(name, kind, float(sample.series.values[-1]))
+
+
+def _aligned_moves(series: CleanSeries, factor: Factor, items: Rows, are_returns: bool) -> Floats:
+    if not are_returns:
+        return to_returns(series.take(items), factor.kind)
+    # The returns since the last shared date are compounded, as they would be between two prices.
+    y: Floats = series.values[items]
+    for at in np.flatnonzero(np.diff(items) > 1).tolist():
+        y[at + 1] = factor.total(series.values[items[at] + 1 : items[at + 1] + 1])
+    return y
