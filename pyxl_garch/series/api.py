@@ -1,7 +1,6 @@
 """The public `read_series` and `returns`, which speak pandas."""
 
 import datetime as dt
-import os
 import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -20,7 +19,7 @@ from pyxl_garch.series.cleaning.jumps import slip_warnings
 from pyxl_garch.series.cleaning.rates import looks_like_rate
 from pyxl_garch.series.cleaning.returns import returns_warnings, to_returns
 from pyxl_garch.series.cleaning.stale import stale_warnings
-from pyxl_garch.series.files import load_grid
+from pyxl_garch.series.files import PricePaths, load_prices
 from pyxl_garch.series.table import parse_table
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def read_series(
-    path: str | os.PathLike[str],
+    path: PricePaths,
     column: str | int | None = None,
     sheet: str | int | None = None,
     *,
@@ -43,7 +42,8 @@ def read_series(
     """Read one series from a text file or a spreadsheet.
 
     Args:
-        path: The file. Its format is found from its contents.
+        path: The file. Its format is found from its contents. A folder, a wildcard or a list of files is
+            joined by date, and so are a workbook's sheets.
         column: A heading, or a number from 1. By default the closing price, or the only series.
         sheet: A name, or a number from 1. By default the only sheet that holds data.
         start: The first day to keep, as a date or as "2024-12-31".
@@ -72,7 +72,7 @@ def read_series(
     """
     window = _day("start", start), _day("end", end)
     options = ReadOptions(date_order, decimal, date_column, *window, drop_repeats, drop_closed_days)
-    series = parse_table(load_grid(path, sheet), options).read(column)
+    series = parse_table(load_prices(path, sheet), options).read(column)
     for warning in series.warnings:
         warnings.warn(warning, stacklevel=2)
     return series.to_pandas()

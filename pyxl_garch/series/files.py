@@ -9,11 +9,12 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeAlias
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.limits import (
+    MAX_CELLS,
     MAX_FILE_BYTES,
     check_bytes,
     check_zip,
@@ -22,6 +23,7 @@ from pyxl_garch.series.base.limits import (
 from pyxl_garch.series.base.phrases import counted, listed, printable, quoted
 from pyxl_garch.series.cells.cell_types import Kind, profile
 from pyxl_garch.series.detection.bounds import find_bounds
+from pyxl_garch.series.joining import several_sheets
 from pyxl_garch.series.readers.decoding import encoding_of
 from pyxl_garch.series.readers.delimited import split_lines
 from pyxl_garch.series.readers.markup import is_markup, markup_sheets
@@ -35,22 +37,79 @@ _FIRST_LINES = 200
 _NOT_DATA = "is not a table of prices. Use a CSV, TSV, TXT, xlsx, xlsm, xls or ods file."
 
 
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods", ".zip", ".gz")
+_MOST_FILES = 10_000
+
+PricePaths: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+def load_prices(paths: PricePaths, sheet: str | int | None = None) -> Grid:
+    """A file's prices, or the parts to be joined: its sheets, a folder's files, a wildcard's, or several."""
+    given = [Path(each).expanduser() for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    if not given:
+        raise InputError("The list of files is empty. Name a file of prices.")
+    files = list(dict.fromkeys(file for path in given for file in _files_in(path)))
+    if len(given) == 1 and files == given:
+        return _load(given[0], sheet, is_prices=True)
+    title = printable(given[0].resolve().name if len(given) == 1 else f"The set of {len(files):,} files", 120)
+    if len(files) > _MOST_FILES:
+        raise InputError(f"{title} has more than the limit of {_MOST_FILES:,} files. Keep fewer.")
+    parts: list[Grid] = []
+    unread, cells = [], 0
+    for file in files:
+        try:
+            grid = _load(file, sheet, is_prices=True)
+        except InputError as error:
+            if file in given:
+                raise
+            unread.append((file.name, str(error)))
+            continue
+        # A workbook of ours that was saved among the prices is no part of them.
+        if file in given or not grid.is_ours:
+            parts += grid.parts or [grid]
+            cells += sum(part.height * len(part.columns) for part in grid.parts or [grid])
+        if cells > MAX_CELLS:
+            raise InputError(f"{title} has more than the limit of {MAX_CELLS:,} cells. Keep fewer files.")
+    if not parts:
+        why = unread[0][1] if unread else "Put CSV or xlsx files in it, or check its name."
+        raise InputError(f"{title} has no file of prices. {why}")
+    return Grid(title, (), is_sheet=False, parts=tuple(parts), unread=tuple(unread))
+
+
+def _files_in(path: Path) -> list[Path]:
+    try:
+        if path.is_dir():
+            found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
+        elif path.exists() or not (found := list(path.parent.glob(path.name))):
+            return [path]
+    except (OSError, ValueError):
+        return [path]  # Opening it says what is wrong.
+    # Excel keeps a lock file beside each open workbook.
+    return sorted(file for file in found if file.is_file() and not file.name.startswith("~$"))
+
+
 def load_grid(path: str | os.PathLike[str], sheet: str | int | None = None) -> Grid:
     """`sheet` is a name or a number from 1. Without it, the one sheet that holds data is taken."""
-    path = Path(path).expanduser()
+    return _load(Path(path).expanduser(), sheet, is_prices=False)
+
+
+def _load(path: Path, sheet: str | int | None, is_prices: bool) -> Grid:
     name = printable(path.name, 120)
     data = _contents(path)
     try:
-        return _grid(_unpacked(data, name), name, sheet)
+        grid = _grid(_unpacked(data, name), name, sheet)
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError):
         raise damaged(name) from None
+    if grid.parts and not is_prices:
+        raise several_sheets(grid)
+    return grid
 
 
 def _contents(path: Path) -> bytes:
     shown = printable(str(path), 300)
     try:
         if path.is_dir():
-            raise InputError(f"{shown} is a folder. Name the file of prices in it.")
+            raise InputError(f"{shown} is a folder. Name a file in it.")
         check_bytes(path.stat().st_size, shown)
         with path.open("rb") as file:
             if path.stat().st_size > _LARGE:
@@ -119,11 +178,13 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
 def _grid(data: bytes, name: str, sheet: str | int | None) -> Grid:
     if (archive := _archive(data, name)) or data.startswith(_COMPOUND_FILE):
         book = open_workbook(data, name, archive)
-        if sheet is None and set(book.names) >= _OUR_SHEETS:
+        is_ours = set(book.names) >= _OUR_SHEETS
+        if sheet is None and is_ours:
             sheet = "Data"
-        return _chosen_sheet(
+        grid = _chosen_sheet(
             name, book.names, book.visible, sheet, lambda s: Grid.from_sheet(s, book.rows(s), book.date1904)
         )
+        return replace(grid, is_ours=is_ours)
     # Old DOS programs end a file with Ctrl-Z.
     data = data.removesuffix(b"\x1a")
     encoding = encoding_of(data)
@@ -161,12 +222,7 @@ def _chosen_sheet(
             grid for grid, size in zip(grids, sizes, strict=True) if size > min(20, max(sizes) / 3)
         ] or grids[:1]
     if len(grids) > 1:
-        full = [grid.name for grid in grids]
-        rest = [each for each in names if each not in full]
-        raise InputError(
-            f"{name} has data on several sheets. Set Sheet (--sheet) to one of: {listed(full)}."
-            + (f" Its other sheets are: {listed(rest)}." if rest else "")
-        )
+        return Grid(name, (), is_sheet=False, parts=tuple(grids), sheets=tuple(names))
     return grids[0]
 
 

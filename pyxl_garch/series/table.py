@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message
+from pyxl_garch.messages import Message, key_of, note, notes_among, unique, warning, warnings_among
 from pyxl_garch.series.base.clean_series import Bars, CleanSeries
 from pyxl_garch.series.base.grid import Cells, Dates, Floats, Grid, Rows
 from pyxl_garch.series.base.limits import MAX_CELLS
+from pyxl_garch.series.base.phrases import COLUMN, counted, listed
 from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.base.vocabulary import names_date
 from pyxl_garch.series.cells.dates import Timeline, read_dates
@@ -20,12 +21,15 @@ from pyxl_garch.series.cells.numeric import Numbers, read_numbers
 from pyxl_garch.series.cleaning.clean import clean
 from pyxl_garch.series.cleaning.entries import Entries, check_dated, dated_entries, undated_entries
 from pyxl_garch.series.cleaning.jumps import Neighbours, sudden_moves, swap_warnings
-from pyxl_garch.series.cleaning.missing_codes import without_missing_codes
+from pyxl_garch.series.cleaning.missing_codes import without_midpoint_signs, without_missing_codes
 from pyxl_garch.series.detection.bars import bar_heading
 from pyxl_garch.series.detection.bounds import TableBounds, find_bounds, misdated_rows
 from pyxl_garch.series.detection.choice import choice_warnings, pick
 from pyxl_garch.series.detection.sources import Source, find_sources
+from pyxl_garch.series.joining import Piece, join, several_sheets
 from pyxl_garch.series.readers.tidy import number_cells, tidy_rows
+
+_MOST_LEFT_OUT = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +96,8 @@ class Table:
         source = pick(self._bounds, self._sources, column)
         rivals = choice_warnings(self._sources, column, source)
         series = self._read(source)
+        if column is None and (volume := next((m for m in series.warnings if m.kind == "volume"), None)):
+            raise InputError(f"{volume} To use it as it is, name it in {COLUMN}.")
         return replace(series, warnings=rivals + series.warnings)
 
     def read_listed(self, name: str) -> CleanSeries:
@@ -160,6 +166,36 @@ class Table:
         heading = [self.date_name or "Date", *stored]
         return tidy_rows(heading, [own[0] for own in stored.values()], [own[1] for own in stored.values()])
 
+    def _pieces(self) -> list[Piece]:
+        """Each series, to be joined with those of other tables."""
+        bounds, pieces = self._bounds, []
+        for source in (source for source in self._sources if source.is_series):
+            entries = self._entries_of(source)
+            if entries.dates is None:
+                raise InputError(f"{bounds.grid.title} has no dates to join it by.")
+            numbers = self._numbers(source, entries)
+            bars = self._bar_values(source, entries, numbers.values)
+            messages = [
+                message
+                for found in (bounds, source, entries, numbers)
+                for message in (*found.notes, *found.warnings)
+                if message.kind != "other-columns"
+            ]
+            piece = Piece(
+                bounds.grid,
+                source.name,
+                source.label,
+                len(self.series_names) == 1,
+                entries.dates,
+                entries.rows,
+                source.column,
+                self._tidy_cells(source, entries),
+                {part: number_cells(values) for part, values in bars.items()},
+                tuple(messages),
+            )
+            pieces.append(piece)
+        return pieces
+
     def _read(self, source: Source) -> CleanSeries:
         if source in self._series:
             return self._series[source]
@@ -169,7 +205,7 @@ class Table:
         bars = Bars(parts.get("Open"), parts["High"], parts["Low"]) if parts else None
         series = clean(self._bounds, source, entries, numbers, bars, self._options)
         count = len(self.series_names)
-        sudden = sudden_moves(series, count) if source.is_series and count > 1 else []
+        sudden = sudden_moves(series, count) if count > 1 and (source.is_series or source.is_alias) else []
         if sudden and self._neighbours and (swaps := swap_warnings(series, sudden, self._neighbours)):
             # The swap explains the jump in that cell.
             places = {message.place for message in swaps}
@@ -220,7 +256,9 @@ class Table:
         grid, key = self._bounds.grid, (source.column, id(source.rows))
         if key not in self._parsed:
             numbers = read_numbers(grid, source.column, entries.rows, self._options.decimal)
-            self._parsed[key] = without_missing_codes(grid, source.column, entries.rows, numbers)
+            heading = self._headings[source.column].field
+            numbers = without_missing_codes(grid, source.column, entries.rows, numbers, heading)
+            self._parsed[key] = without_midpoint_signs(grid, source.column, entries.rows, numbers, heading)
         return self._parsed[key]
 
     def _tidy_cells(self, source: Source, entries: Entries) -> Cells:
@@ -251,6 +289,48 @@ class Table:
         return self._entries[key]
 
 
+class _JoinedTable(Table):
+    """The series of several files or sheets. Each is read by itself, since each has its own conventions."""
+
+    def __init__(self, grid: Grid, options: ReadOptions) -> None:
+        self._whole = grid
+        pieces: list[Piece] = []
+        unread = list(grid.unread)
+        for part in grid.parts:
+            try:
+                own = Table(find_bounds(part, options.date_column), options)._pieces()
+            except InputError as error:
+                own = []
+                unread.append((part.file or part.name, str(error)))
+            if grid.sheets and len(own) != 1:
+                raise several_sheets(grid)
+            pieces += own
+        if not pieces:
+            raise InputError(f"{grid.title} has no file of prices. {unread[0][1]}")
+        joined, named = join(grid.title, pieces)
+        super().__init__(find_bounds(joined, None), replace(options, date_column=None))
+        count = counted(len({id(piece.grid) for piece in pieces}), "sheet" if grid.sheets else "file")
+        notes = (note("joined", f"{grid.title}: {count} joined by date, as {listed(list(named), 12)}."),)
+        left_out = [warning(key_of("left-out", name), f"{name} was left out. {why}") for name, why in unread]
+
+        def with_messages(source: Source) -> Source:
+            own = [message for piece in named.get(source.name, ()) for message in piece.messages]
+            messages = unique([*notes, *left_out[:_MOST_LEFT_OUT], *own])
+            return replace(source, notes=notes_among(messages), warnings=warnings_among(messages), label="")
+
+        self._sources = list(map(with_messages, self._sources))
+
+    def read(self, column: str | int | None = None) -> CleanSeries:
+        try:
+            self.name_of(column)
+        except InputError:
+            if self._whole.sheets:
+                raise several_sheets(self._whole) from None
+        return super().read(column)
+
+
 def parse_table(grid: Grid, options: ReadOptions | None = None) -> Table:
     options = options or ReadOptions()
-    return Table(find_bounds(grid, options.date_column), options)
+    return (
+        _JoinedTable(grid, options) if grid.parts else Table(find_bounds(grid, options.date_column), options)
+    )

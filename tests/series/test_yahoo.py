@@ -1,6 +1,4 @@
 import datetime as dt
-import os
-from pathlib import Path
 
 import curl_cffi.requests.exceptions as curl
 import pytest
@@ -9,7 +7,6 @@ import yfinance
 
 from pyxl_garch.errors import DownloadError, InputError
 from pyxl_garch.series.base.grid import Grid
-from pyxl_garch.series.readers import certificates
 from pyxl_garch.series.readers.yahoo import RETRY_PAUSES, TIMEOUT_SECONDS, download
 from pyxl_garch.series.table import parse_table
 from tests.support.yahoo import replayed_yahoo
@@ -160,37 +157,3 @@ def test_a_collapse_in_a_market_without_pence_is_left_as_it_is(yahoo):
     yahoo.add("KO", DAYS, [100.0, 101.0, 102.0, 1.03, 1.04])
     result = download("KO")
     assert (result.rows[-1][1], result.source) == (1.04, "Yahoo Finance, adjusted close")
-
-
-@pytest.fixture
-def company_certificate(tmp_path, monkeypatch):
-    """Text that stands for a root certificate in the system's store alone."""
-    for name in ("CURL_CA_BUNDLE", "REQUESTS_CA_BUNDLE"):
-        monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr(certificates, "_system_pem", lambda: b"the company's root")
-    monkeypatch.setattr(certificates.platformdirs, "user_cache_path", lambda *_, **__: tmp_path)
-    return b"the company's root"
-
-
-def test_the_systems_certificates_are_tried_when_the_public_ones_fail(yahoo, company_certificate):
-    answer = yahoo.request
-
-    def inspected(*arguments, **options):
-        bundle = os.environ.get("CURL_CA_BUNDLE")
-        if not bundle or company_certificate not in Path(bundle).read_bytes():
-            raise curl.CertificateVerifyError("unable to get local issuer certificate", 60)
-        return answer(*arguments, **options)
-
-    yahoo.request = inspected
-    assert days_of(download("AAPL")) == DAYS
-    assert "CURL_CA_BUNDLE" not in os.environ
-
-
-@pytest.mark.parametrize(
-    "error", [curl.CertificateVerifyError("refused", 60), requests.exceptions.SSLError()]
-)
-def test_a_certificate_that_nothing_trusts_gets_the_real_mend(yahoo, company_certificate, error):
-    yahoo.error = error
-    with pytest.raises(DownloadError, match="CURL_CA_BUNDLE") as caught:
-        download("AAPL")
-    assert "HTTPS_PROXY" not in str(caught.value)

@@ -1,4 +1,4 @@
-"""Yahoo's answers, replayed through the real yfinance. Nothing here opens a connection.
+"""Yahoo's answers, replayed through the real yfinance. Nothing here leaves this computer.
 
 with replayed_yahoo(tmp_path) as yahoo:
     yahoo.add("AAPL", days, closes)

@@ -1,7 +1,7 @@
 """Raw cells, and how to tell a user where one of them is."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -37,6 +37,11 @@ class Grid:
     turned: bool = False  # rows and columns have changed places
     origins: tuple[Rows, Rows] | None = None  # the row and column of each value of an unfolded calendar
     caption: str = ""  # the title over that calendar
+    parts: tuple["Grid", ...] = ()  # files or sheets that are to be joined, in place of any columns
+    sheets: tuple[str, ...] = ()  # all those of the file, where the parts are one file's sheets
+    is_ours: bool = False  # it is a sheet of a pyxl_garch workbook
+    unread: tuple[tuple[str, str], ...] = ()  # files among them that could not be opened, and why
+    locate: Callable[[int, int], str] | None = None  # where a cell of the joined grid came from
 
     @classmethod
     def from_sheet(cls, name: str, rows: Sequence[Sequence[object]], date1904: bool = False) -> "Grid":
@@ -84,6 +89,8 @@ class Grid:
         return rows + 1, columns + 1
 
     def place(self, row: int, column: int) -> str:
+        if self.locate:
+            return self.locate(row, column)
         rows, columns = self.origin(np.array([row]), column)
         if not self.is_sheet:
             shows_field = self.turned or self.origins is not None

@@ -5,8 +5,8 @@ import numpy as np
 from pyxl_garch.messages import Message, doubt, unique, warning
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import spread
+from pyxl_garch.series.base.patterns import RECENT_ROWS
 from pyxl_garch.series.base.phrases import counted, when
-from pyxl_garch.series.cleaning.patterns import RECENT_ROWS
 
 _LONG_GAP_DAYS = 10  # longer than any exchange's run of holidays
 _BLOCK = 9  # steps whose median is the local spacing

@@ -8,6 +8,7 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.messages import Message, doubt, key_of, note, notes_among, unique, warning, warnings_among
 from pyxl_garch.series.base.clean_series import Bars, CleanSeries
 from pyxl_garch.series.base.grid import Grid, Rows
+from pyxl_garch.series.base.patterns import looks_like_returns, moves_like_a_price, repeats
 from pyxl_garch.series.base.phrases import (
     COLUMN,
     DECIMAL,
@@ -26,13 +27,15 @@ from pyxl_garch.series.cleaning.checks import frequency_warnings, gap_warnings
 from pyxl_garch.series.cleaning.closed_days import closed_day_warnings, closed_days
 from pyxl_garch.series.cleaning.entries import Entries
 from pyxl_garch.series.cleaning.jumps import jump_messages, slip_warnings
-from pyxl_garch.series.cleaning.patterns import looks_like_returns, repeats
 from pyxl_garch.series.cleaning.rates import looks_like_rate
 from pyxl_garch.series.cleaning.stale import blank_ending, blank_warning, stale_warnings
 from pyxl_garch.series.detection.bounds import TableBounds
 from pyxl_garch.series.detection.ragged import odd_lines
 from pyxl_garch.series.detection.roles import Role, meaning
 from pyxl_garch.series.detection.sources import Source
+
+_TICK = 0.02  # the most that two trades at one time differ, as a share of the price
+_TICK_ROWS = 50  # and how far apart they stand, among the ticks of other tickers
 
 
 def clean(
@@ -49,13 +52,14 @@ def clean(
     priced = inside[~np.isnan(numbers.values[inside])]
     if not len(priced):
         raise _nothing_left(grid, source, entries, numbers)
-    distinct = _without_duplicates(grid, source, entries, numbers, priced)
+    distinct, superseded = _without_duplicates(grid, source, entries, numbers, priced)
     kept = _without_repeats(grid, entries, numbers, distinct, options)
     repeated = "with no move from the row before" if options.drop_repeats else "on which the market was shut"
     skipped = {
         "outside From and To": len(entries.rows) - len(inside),
         "with no value": len(inside) - len(priced),
-        "identical to another row": len(priced) - len(distinct),
+        "identical to another row": len(priced) - len(distinct) - superseded,
+        "with the same time as a later tick": superseded,
         repeated: len(distinct) - len(kept),
     }
     series = _series(bounds, source, entries, numbers, kept)
@@ -77,8 +81,9 @@ def clean(
     found = (
         *odd_lines(grid, entries.rows[kept], source.column),
         *_blank_ending(grid, source, entries, numbers, inside, series),
+        *(volume := _volume_for_price(series, source, is_rate)),
         *stale_warnings(with_repeats, is_rate),
-        *jump_messages(series, is_rate),
+        *(() if volume else jump_messages(series, is_rate)),
         *slip_warnings(series, is_rate),
         *frequency_warnings(series),
         *_not_a_price(source),
@@ -188,21 +193,32 @@ def _nothing_left(grid: Grid, source: Source, entries: Entries, numbers: Numbers
     )
 
 
-def _without_duplicates(grid: Grid, source: Source, entries: Entries, numbers: Numbers, kept: Rows) -> Rows:
+def _without_duplicates(
+    grid: Grid, source: Source, entries: Entries, numbers: Numbers, kept: Rows
+) -> tuple[Rows, int]:
+    """One row for each date, and how many ticks gave way to a later one with the same time."""
     if entries.dates is None:
-        return kept
+        return kept, 0
     dates, values = entries.dates[kept], numbers.values[kept]
     again = dates[1:] == dates[:-1]
-    conflicts = np.flatnonzero(again & (values[1:] != values[:-1]))
+    differs = again & (values[1:] != values[:-1])
+    # Two trades at one time stand together, at nearly one price. Anything else is a fault.
+    is_tick = (
+        differs
+        & (dates.dtype != "datetime64[D]")
+        & (np.abs(np.diff(values)) <= _TICK * np.abs(values[1:]))
+        & (np.abs(np.diff(entries.rows[kept])) <= _TICK_ROWS)
+    )
+    conflicts = np.flatnonzero(differs & ~is_tick)
     if len(conflicts):
         index = conflicts[0]
         raise InputError(
             f"{_place(grid, source, entries, kept[index + 1])} is {values[index + 1]:.15g}, but "
             f"{grid.place(entries.rows[kept[index]], source.column)} has {values[index]:.15g} for the "
-            "same date. "
-            "Delete the row that is wrong."
+            "same date. Delete the row that is wrong."
         )
-    return np.asarray(kept[np.concatenate([[True], ~again])])
+    keep = np.append(~again, True) if is_tick.any() else np.append(True, ~again)
+    return np.asarray(kept[keep]), int(is_tick.sum())
 
 
 def _used(series: CleanSeries, source: Source) -> Message:
@@ -235,6 +251,21 @@ def _not_a_price(source: Source) -> tuple[Message, ...]:
         return ()
     text = f"By its heading, {quoted(source.name)} holds no prices. Check that the prices were exported too."
     return (doubt(key_of("not-a-price", source.name), text),)
+
+
+def _volume_for_price(series: CleanSeries, source: Source, is_rate: bool) -> tuple[Message, ...]:
+    """Where headings have slipped by a column, the one that says Close may stand over the volume."""
+    if is_rate or series.bars is None or not meaning(source.heading.field).is_price:
+        return ()
+    high, low = series.bars.high, series.bars.low
+    is_far = (series.values > 3 * np.maximum(high, low)) | (3 * series.values < np.minimum(high, low))
+    if is_far.mean() < 0.5 or moves_like_a_price(series.values):
+        return ()
+    text = (
+        f"{quoted(source.name)} (column {source.column + 1}) lies far from its High and Low, and moves as a "
+        "volume does. Check that each heading stands over its own column."
+    )
+    return (doubt(key_of("volume", source.name), text, series.locate(0)),)
 
 
 def _undated_ends(bounds: TableBounds, source: Source) -> tuple[Message, ...]:

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from pyxl_garch.messages import Message, key_of, warning
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Dates, Floats, Mask
+from pyxl_garch.series.base.patterns import repeats
 from pyxl_garch.series.base.phrases import DROP_CLOSED_DAYS, counted, when
-from pyxl_garch.series.cleaning.patterns import repeats
 
 _Codes: TypeAlias = NDArray[np.int64]
 

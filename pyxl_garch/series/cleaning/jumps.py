@@ -8,8 +8,8 @@ import numpy as np
 from pyxl_garch.messages import Message, doubt, key_of, note, warning
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Dates, Floats
+from pyxl_garch.series.base.patterns import FEWEST_ROWS, RECENT_ROWS, YEAR_ROWS, looks_like_returns
 from pyxl_garch.series.base.phrases import counted, quoted
-from pyxl_garch.series.cleaning.patterns import FEWEST_ROWS, RECENT_ROWS, YEAR_ROWS, looks_like_returns
 
 _DECAY = 0.94
 # In standard deviations: a last move that is queried, and one that stays in question for some weeks.

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from pyxl_garch.series.base.clean_series import CleanSeries
+from pyxl_garch.series.base.grid import Floats
+from pyxl_garch.series.base.patterns import looks_like_returns, repeats
 from pyxl_garch.series.base.vocabulary import CURRENCIES, tenor_of, word_set, words
-from pyxl_garch.series.cleaning.patterns import looks_like_returns, repeats
 from pyxl_garch.series.detection.roles import meaning
 
 _YIELD = word_set(
@@ -20,6 +21,8 @@ _EXCHANGE = word_set("exchange fx forex cambio change wechselkurs per trm")
 _MONEY = word_set(
     "rate tasa taxa taux kurs dollar dolar euro pound sterling yen franc yuan peso real krona krone"
 )
+_LISTED = re.compile(r"[A-Z]{1,4}(?:\.[A-Z]{1,2})?")
+_DAILY_RATE_MOVE = 0.1  # points
 _HIGHEST_PERCENT = 25
 _HIGHEST_BASIS_POINTS = 2500
 
@@ -36,15 +39,41 @@ def looks_like_rate(series: CleanSeries, differences: bool = False) -> bool:
         return False
     is_price = meaning(series.name).is_price
     is_small = level < _HIGHEST_PERCENT
+    if _LISTED.fullmatch(series.name):
+        # BP, BILL and GILT are shares, so a ticker counts as a word only if it also moves as a rate does.
+        found = found if _moves_like_a_rate(series) or found & {"oas", "bps"} else set()
+    if re.match(r"BP\b", series.name):
+        found -= {"bp"}
     if found & _YIELD or tenor_of(series.name) is not None:
         # "High Yield ETF" and "10Y" may head the price of a fund or a bond.
         return is_small or (not is_price and (differences or not found.isdisjoint(("bp", "bps"))))
     if not is_small:
         return False
-    if found & _PERHAPS_YIELD or differences:
-        return not is_price or (differences and bool(found & _PERHAPS_YIELD))
+    if found & _PERHAPS_YIELD:
+        return not is_price or differences
+    if differences:
+        return not is_price and _moves_like_a_rate(series)
     # Prices stay above zero, and do not stand still between a central bank's meetings.
-    return not is_price and bool(values.min() <= 0 or repeats(values).mean() > 0.8)
+    return not is_price and bool(
+        (values.min() <= 0 and _moves_like_a_rate(series)) or _moves_in_steps(values)
+    )
+
+
+def _moves_like_a_rate(series: CleanSeries) -> bool:
+    """A yield moves a few hundredths of a point a day, and a share of 20 some tenths."""
+    values = series.values[-1000:]
+    moves = np.abs(np.diff(values))
+    if moves.sum() == 0 or _moves_in_steps(values):
+        return True
+    dates = series.dates
+    days = 1.0 if dates is None else float(np.median(np.diff(dates[-100:]) / np.timedelta64(1, "D")))
+    return bool(np.median(moves[moves > 0]) < _DAILY_RATE_MOVE * days**0.5)
+
+
+def _moves_in_steps(values: Floats) -> bool:
+    """Seldom, and once each time. A share whose past was filled in moves daily from some day on."""
+    moved = ~repeats(values)
+    return bool(moved.mean() < 0.2 and 2 * np.sum(moved[1:] & moved[:-1]) <= moved.sum())
 
 
 def may_name_exchange_rate(name: str) -> bool:

@@ -6,9 +6,9 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.messages import Message, doubt, key_of
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Floats
+from pyxl_garch.series.base.patterns import autocorrelation, looks_like_returns
 from pyxl_garch.series.base.phrases import RETURNS, quoted
 from pyxl_garch.series.base.read_options import check_choice
-from pyxl_garch.series.cleaning.patterns import autocorrelation, looks_like_returns
 from pyxl_garch.series.detection.roles import Role, meaning
 
 KINDS = ("log", "simple", "difference", "none")

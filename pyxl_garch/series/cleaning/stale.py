@@ -7,14 +7,14 @@ import numpy as np
 from pyxl_garch.messages import Message, doubt, key_of, unique
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Dates, Floats, Mask, Rows
-from pyxl_garch.series.base.phrases import counted, quoted, when
-from pyxl_garch.series.cleaning.patterns import (
+from pyxl_garch.series.base.patterns import (
     FEWEST_ROWS,
     RECENT_ROWS,
     YEAR_ROWS,
     repeats,
     runs,
 )
+from pyxl_garch.series.base.phrases import counted, quoted, when
 
 _HISTORY = 500  # rows that show what is usual for the series
 # A run of repeats is reported if chance would give it less often than this.

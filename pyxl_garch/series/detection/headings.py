@@ -5,9 +5,13 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import takewhile
 
+import numpy as np
+
+from pyxl_garch.series.base.grid import spread
 from pyxl_garch.series.base.phrases import label
 from pyxl_garch.series.base.vocabulary import names_date
 from pyxl_garch.series.cells.cell_types import Kind, is_wording, kind_of
+from pyxl_garch.series.cells.numeric import rough_numbers
 from pyxl_garch.series.detection.bounds import TableBounds
 from pyxl_garch.series.detection.legend import covers, split_legend
 from pyxl_garch.series.detection.ragged import check_even_lines, check_line_lengths
@@ -130,7 +134,30 @@ def _aligned(bounds: TableBounds, row: list[str], numeric: list[int]) -> list[st
         unheaded = unheaded and (len(row) > 2 or bounds.grid.separator == " ")
     else:
         unheaded = bounds.grid.columns[0][bounds.rows[:3]].tolist() == ["1", "2", "3"] and 0 in numeric
-    return ["", *row[:-1]] if unheaded else row
+    shifted = ["", *row[:-1]]
+    return shifted if unheaded and _agreement(bounds, shifted) >= _agreement(bounds, row) else row
+
+
+def _agreement(bounds: TableBounds, row: list[str]) -> int:
+    """How many headings suit the cells under them, less those that do not."""
+    rows = spread(bounds.rows, 50)
+    dated = {column for found in bounds.date_columns for column in found.columns}
+    score, prices = 0, {}
+    for column, text in enumerate(row):
+        found = meaning(text)
+        if names_date(text):
+            score += 1 if column in dated else -1
+        elif found.is_price or found.part:
+            numbers = rough_numbers(bounds.grid.columns[column][rows])
+            prices[found.part or "Close"] = numbers
+            score += -1 if column in dated or np.isnan(numbers).all() else 1
+    if prices.keys() >= {"High", "Low", "Close"}:
+        # An adjusted close may lie outside the range, but no High lies under its Low or its Open.
+        is_bar = prices["High"] >= np.fmax(prices["Low"], prices.get("Open", prices["Low"]))
+        is_bar &= prices["Low"] <= prices.get("Open", prices["High"])
+        is_bar &= prices["Close"] < 3 * prices["High"]
+        score += 3 if is_bar.mean() > 0.8 else -3
+    return score
 
 
 def _has_fractions(bounds: TableBounds, width: int) -> bool:

@@ -33,10 +33,10 @@ _RETURN = word_set(
 )
 _BAR_PARTS = {
     "Open": word_set(
-        "open opening apertura abertura ouverture ouv eroffnung eroffn eroffnungskurs erster openprc"
+        "open opening apertura abertura ouverture ouv eroffnung eroffn eroffnungskurs erster openprc opnprc"
     ),
-    "High": word_set("high maximo maxima max haut hoch tageshoch askhi"),
-    "Low": word_set("low minimo minima min bas tief tagestief bidlo"),
+    "High": word_set("high maximo maxima max haut hoch tageshoch askhi hiprc"),
+    "Low": word_set("low minimo minima min bas tief tagestief bidlo loprc"),
 }
 _NOT_OF_THE_DAY = word_set("pre prev previous prior yesterday vwap anterior veille vortag moving")
 _OTHER_PRICE = _NOT_OF_THE_DAY.union(*_BAR_PARTS.values())
@@ -45,7 +45,7 @@ _ADJUSTED = word_set(
     berichtigt berichtigter angepasst angepasster"""
 )
 _CLOSE = word_set(
-    "close closing closeprice cierre fechamento fecho clot cloture fermeture schluss schlusskurs prccd"
+    "close closing closeprice cierre fechamento fecho clot cloture fermeture schluss schlusskurs prccd clsprc"
 )
 _LAST = word_set("last lastprice ultimo ultima dernier zuletzt letzter trdprc")
 _PRICE = word_set(

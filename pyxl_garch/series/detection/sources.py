@@ -1,6 +1,6 @@
 """The series that a table offers."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from pyxl_garch.messages import Message, key_of, note, notes_among, warning, warnings_among
@@ -11,9 +11,9 @@ from pyxl_garch.series.detection.bars import BarColumns, bars_by_role, bars_by_v
 from pyxl_garch.series.detection.bounds import TableBounds, no_numbers
 from pyxl_garch.series.detection.headings import Heading, find_headings
 from pyxl_garch.series.detection.roles import Role, meaning
-from pyxl_garch.series.detection.stacked import Group, changes_of_name, stacked_groups
+from pyxl_garch.series.detection.stacked import Group, changes_of_name, constant_identifiers, stacked_groups
 from pyxl_garch.series.detection.titles import says_nothing, subject_of
-from pyxl_garch.series.detection.value_columns import is_bookkeeping, series_columns
+from pyxl_garch.series.detection.value_columns import holds_returns, is_bookkeeping, series_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class Source:
     warnings: tuple[Message, ...] = ()
     label: str = ""  # what to call it, where its name says too little
     bars: BarColumns | None = None
+    is_alias: bool = False  # a series under its other name
 
 
 def find_sources(bounds: TableBounds) -> tuple[list[Source], list[Heading]]:
@@ -86,10 +87,13 @@ def find_sources(bounds: TableBounds) -> tuple[list[Source], list[Heading]]:
     if not keys:
         subject = subject_of(bounds, headings, profiles)
         sources = [replace(source, label=_label(source, subject, len(series) == 1)) for source in sources]
+        tickers = constant_identifiers(headings, profiles)
+        sources = [_also_called(s, *tickers) if s.is_series and len(series) == 1 else s for s in sources]
     if groups:
         valued = [source for source in sources if source.column in values or source.column in claimed]
         sources = [own for group in groups for own in _of_group(group, valued, headings)]
-    return _with_unique_names(sources), headings
+        sources += _under_aliases(groups, sources)
+    return _with_unique_names(bounds, sources), headings
 
 
 def _remarks(headings: list[Heading], profiles: dict[int, Profile], values: list[int]) -> list[int]:
@@ -177,8 +181,39 @@ def _of_group(group: Group, sources: list[Source], headings: list[Heading]) -> l
     ]
 
 
-def _with_unique_names(sources: list[Source]) -> list[Source]:
-    counts = Counter(source.name for source in sources)
+def _also_called(source: Source, *names: str) -> Source:
+    return replace(source, heading=replace(source.heading, labels=(*source.heading.labels, *names)))
+
+
+def _under_aliases(groups: list[Group], sources: list[Source]) -> list[Source]:
+    """So that a position can name by its ticker a series that is listed by its number."""
+    named = {source.name: source for source in sources}
     return [
-        replace(s, name=f"{s.name} (column {s.column + 1})") if counts[s.name] > 1 else s for s in sources
+        replace(
+            source, name=alias, heading=Heading(source.heading.field, alias), is_series=False, is_alias=True
+        )
+        for group in groups
+        for alias in group.aliases
+        if alias not in named and (source := named.get(group.name))
     ]
+
+
+def _with_unique_names(bounds: TableBounds, sources: list[Source]) -> list[Source]:
+    """Of prices and their returns under one heading, the prices keep it. Other namesakes are numbered."""
+    namesakes = defaultdict(list)
+    for source in sources:
+        namesakes[source.name].append(source)
+    renamed = {}
+    for name, own in namesakes.items():
+        if len(own) == 1:
+            continue
+        prices = [source for source in own if not holds_returns(bounds, source.column)]
+        for source in own:
+            numbered = f"{name} (column {source.column + 1})"
+            if len(prices) != 1:
+                renamed[source] = replace(source, name=numbered)
+            elif source is prices[0]:
+                renamed[source] = _also_called(source, numbered)
+            else:
+                renamed[source] = replace(source, name=numbered, is_series=False)
+    return [renamed.get(source, source) for source in sources]

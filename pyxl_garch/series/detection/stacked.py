@@ -1,5 +1,6 @@
 """Long tables, which stack several series and name each row's series in a column."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +14,10 @@ from pyxl_garch.series.base.phrases import label, quoted
 from pyxl_garch.series.base.vocabulary import IDENTIFIERS, words
 from pyxl_garch.series.cells.cell_types import Kind, Profile
 from pyxl_garch.series.cells.date_fields import CLOCK, FIRST, SECOND, THIRD
+from pyxl_garch.series.cells.dates import likely_moments
 from pyxl_garch.series.detection.bounds import TableBounds
 from pyxl_garch.series.detection.headings import Heading
+from pyxl_garch.series.detection.roles import Role, meaning
 from pyxl_garch.series.detection.segments import Segments, find_segments, label_codes
 
 
@@ -25,6 +28,7 @@ class Group:
     name: str
     rows: Rows
     segments: Segments | None
+    aliases: tuple[str, ...] = ()  # its latest ticker, where a number names it, and so on
 
 
 def stacked_groups(
@@ -33,7 +37,8 @@ def stacked_groups(
     """The columns that name the series, and each series' rows. Both are empty if all rows are one series."""
     named = identifiers(headings, profiles)
     texts = [column for column, found in profiles.items() if found.kind is Kind.TEXT and column not in named]
-    if len(bounds.date_columns) != 1 or not named + texts:
+    codes = _unnamed_codes(headings, profiles, named)
+    if len(bounds.date_columns) != 1 or not named + texts + codes:
         return [], []
     rows, grid = bounds.rows, bounds.grid
     moments = _moment_codes(bounds.date_columns[0].fields[rows])
@@ -43,14 +48,17 @@ def stacked_groups(
     # Only the ordinary rows can show that a column names securities.
     ordinary = np.arange(len(rows)) if segments is None else np.searchsorted(rows, segments.rows)
     clashes = _clashes(moments[ordinary], groups[ordinary])
-    for column in named + texts:
+    for column in named + texts + codes:
         # A few repeated dates are a fault in one series, unless a column of tickers says otherwise.
         if clashes == 0 or (column not in named and 10 * clashes < len(rows)):
             break
-        codes = label_codes(grid.columns[column][rows])
-        finer = np.unique(groups * len(rows) + codes, return_inverse=True)[1]
+        labels = label_codes(grid.columns[column][rows])
+        finer = np.unique(groups * len(rows) + labels, return_inverse=True)[1]
         remaining = _clashes(moments[ordinary], finer[ordinary])
-        is_key = _handovers(moments, groups, codes) <= clashes - remaining + codes.max()
+        is_key = _handovers(moments, groups, labels) <= clashes - remaining + labels.max()
+        if column in codes:
+            # The sizes of trades tell some ticks apart too, but not all, and not on date after date.
+            is_key = is_key and not keys and 100 * remaining <= clashes and 5 * finer.max() <= len(rows)
         # One day's feed has a row for each ticker. Any other text that never repeats is a remark.
         is_one_day = column in named and not moments.any() and not remaining
         if is_key and remaining < 0.9 * clashes and (is_one_day or 2 * (finer.max() + 1) <= len(rows)):
@@ -59,14 +67,39 @@ def stacked_groups(
         return [], [Group("", rows, segments)] if segments else []
     order = np.argsort(groups, kind="stable")
     parts = sorted(np.split(order, np.flatnonzero(np.diff(groups[order])) + 1), key=lambda part: part[0])
+    aliases = _aliases(bounds, [column for column in named if column not in keys], parts)
     return keys, [
         Group(
             " ".join(label(grid.columns[key][rows[part[0]]]) for key in keys).strip() or "(blank)",
             rows[part],
             find_segments(grid, rows[part], moments[part], texts),
+            own,
         )
-        for part in parts
+        for part, own in zip(parts, aliases, strict=True)
     ]
+
+
+def _unnamed_codes(headings: list[Heading], profiles: Mapping[int, Profile], named: list[int]) -> list[int]:
+    """Columns of whole numbers that could be securities' codes, whatever their headings."""
+    numeric = [column for column, found in profiles.items() if found.kind is Kind.NUMBER]
+    return [
+        column
+        for column in (numeric[:3] if len(numeric) > 1 else ())
+        if column not in named
+        and meaning(headings[column].field).role is Role.UNKNOWN
+        and _is_code(profiles[column])
+    ]
+
+
+def _aliases(bounds: TableBounds, columns: list[int], parts: list[Rows]) -> list[tuple[str, ...]]:
+    """What other columns of identifiers call each security on its latest row, if they call no other so."""
+    if not columns:
+        return [()] * len(parts)
+    moments = likely_moments(bounds.grid, bounds.date_columns[0], bounds.rows)
+    latest = [bounds.rows[part[-1 if moments is None else np.argmax(moments[part])]] for part in parts]
+    names = [{label(bounds.grid.columns[column][row]) for column in columns} - {""} for row in latest]
+    counts = Counter(name for own in names for name in own)
+    return [tuple(sorted(name for name in own if counts[name] == 1)) for own in names]
 
 
 def _handovers(moments: NDArray[Any], groups: NDArray[Any], codes: NDArray[Any]) -> int:
@@ -107,6 +140,12 @@ def identifiers(headings: list[Heading], profiles: Mapping[int, Profile]) -> lis
     return [
         column for column in named if profiles[column].kind is not Kind.NUMBER or _is_code(profiles[column])
     ]
+
+
+def constant_identifiers(headings: list[Heading], profiles: Mapping[int, Profile]) -> list[str]:
+    """The tickers and codes that stand on every row."""
+    samples = (profiles[column].sample for column in identifiers(headings, profiles))
+    return [label(sample[0]) for sample in samples if len(set(sample)) == 1]
 
 
 def _is_plain_code(heading: Heading) -> bool:

@@ -10,7 +10,7 @@ from pyxl_garch.series.cells.cell_types import Kind, Profile, kind_of
 from pyxl_garch.series.detection.bounds import TableBounds
 from pyxl_garch.series.detection.headings import Heading
 from pyxl_garch.series.detection.roles import meaning
-from pyxl_garch.series.detection.stacked import identifiers
+from pyxl_garch.series.detection.stacked import constant_identifiers
 
 _GENERIC = word_set(
     """value values valor valeur wert obs observations level series serie column data datos dados daten
@@ -31,7 +31,7 @@ def subject_of(bounds: TableBounds, headings: list[Heading], profiles: Mapping[i
     grid = bounds.grid
     file = grid.file if grid.is_sheet else grid.name
     names = [grid.name if grid.file else "", re.sub(r"(?i)(\.(csv|txt|tsv|xlsx?))$", "", PurePath(file).stem)]
-    candidates = (*_stated(bounds, headings, profiles), grid.caption, *map(_without_fillers, names))
+    candidates = (*_stated(bounds, headings, profiles), grid.caption, *map(name_in, names))
     return next((text for text in candidates if 0 < len(text) <= _LONGEST and _is_telling(text)), "")
 
 
@@ -41,9 +41,7 @@ def _is_telling(text: str) -> bool:
 
 def _stated(bounds: TableBounds, headings: list[Heading], profiles: Mapping[int, Profile]) -> Iterator[str]:
     """Names within the grid: in a column of tickers, beside a word such as Ticker, or alone on a row."""
-    for column in identifiers(headings, profiles):
-        if len(set(profiles[column].sample)) == 1:
-            yield label(profiles[column].sample[0])
+    yield from constant_identifiers(headings, profiles)
     fields = {heading.field for heading in headings}
     above = range(bounds.top, min(bounds.first, bounds.top + _TITLE_ROWS))
     rows = [list(dict.fromkeys(filter(None, map(label, bounds.grid.row(row))))) for row in above]
@@ -56,7 +54,7 @@ def _stated(bounds: TableBounds, headings: list[Heading], profiles: Mapping[int,
             yield text
 
 
-def _without_fillers(name: str) -> str:
+def name_in(name: str) -> str:
     """ "aapl_yahoo_2010_2026" is about AAPL, and "Sheet1" about nothing."""
     parts = re.split(r"[\s_]+", re.sub(r"\(\d+\)|\d{2,4}-\d\d-\d{2,4}", " ", name))
     kept = [

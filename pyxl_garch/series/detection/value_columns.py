@@ -3,19 +3,22 @@
 import numpy as np
 
 from pyxl_garch.series.base.grid import Floats, Rows, spread
+from pyxl_garch.series.base.patterns import looks_like_returns, moves_like_a_price
 from pyxl_garch.series.base.vocabulary import names_date
 from pyxl_garch.series.cells.numeric import rough_numbers
 from pyxl_garch.series.detection.bars import bars_by_values
 from pyxl_garch.series.detection.bounds import TableBounds
 from pyxl_garch.series.detection.headings import Heading
-from pyxl_garch.series.detection.roles import Role, meaning
+from pyxl_garch.series.detection.roles import Meaning, Role, meaning
 
 _SAMPLE = 500
+_MANY_TICKERS = 8
 
 
 def series_columns(bounds: TableBounds, headings: list[Heading], numeric: list[int]) -> list[int]:
     """The best price of each security, and every column that could be a series in its own right."""
     meanings = {column: meaning(headings[column].field) for column in numeric}
+    meanings |= dict.fromkeys(_tickers_among_tickers(bounds, headings, numeric), Meaning(Role.UNKNOWN, ()))
     prices = [column for column in numeric if meanings[column].is_price]
     if any(not meanings[column].owner for column in prices):
         own = [c for c in prices if not meanings[c].owner or meanings[c].role is Role.ADJUSTED]
@@ -39,7 +42,9 @@ def series_columns(bounds: TableBounds, headings: list[Heading], numeric: list[i
             and _moves_like_a_price(bounds, column)
         )
 
-    rest = [c for c in numeric if c not in prices and not is_bookkeeping(bounds, c, headings[c].field)]
+    rest = [
+        c for c in numeric if not meanings[c].is_price and not is_bookkeeping(bounds, c, headings[c].field)
+    ]
     returns = [column for column in rest if meanings[column].role is Role.RETURN]
     return sorted([*chosen, *filter(stands_alone, rest)]) or returns or rest or numeric
 
@@ -67,12 +72,26 @@ def _distinct(bounds: TableBounds, column: int) -> set[float]:
 
 
 def _moves_like_a_price(bounds: TableBounds, column: int) -> bool:
-    """Whether the values move as prices do: above zero, in small steps, and not in whole numbers."""
+    """A count may move in small steps too, but in whole numbers."""
     values = _numbers(bounds, column, bounds.rows)
-    values = values[~np.isnan(values)]
-    if len(values) < 3 or values.min() <= 0 or not (values % 1).any():
-        return False
-    return bool(0 < np.median(np.abs(np.diff(np.log(values)))) < 0.08)
+    return bool((np.nan_to_num(values) % 1).any()) and moves_like_a_price(values)
+
+
+def holds_returns(bounds: TableBounds, column: int) -> bool:
+    values = _numbers(bounds, column, bounds.rows)
+    return looks_like_returns(values[~np.isnan(values)])
+
+
+def _tickers_among_tickers(bounds: TableBounds, headings: list[Heading], numeric: list[int]) -> list[int]:
+    """Among many shares, NAV, LAST and VOL are shares too."""
+    unknown = [c for c in numeric if meaning(headings[c].field).role is Role.UNKNOWN]
+    worded = [c for c in sorted({*numeric} - {*unknown}) if _could_be_ticker(headings[c].field)]
+    tickers = [column for column in unknown if _could_be_ticker(headings[column].field)]
+    if not worded or len(tickers) < _MANY_TICKERS or 2 * len(tickers) < len(numeric):
+        return []
+    if not all(_moves_like_a_price(bounds, column) for column in tickers[:_MANY_TICKERS]):
+        return []
+    return [column for column in worded if _moves_like_a_price(bounds, column)]
 
 
 def is_bookkeeping(bounds: TableBounds, column: int, heading: str) -> bool:

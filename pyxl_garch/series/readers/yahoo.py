@@ -5,7 +5,7 @@ import logging
 import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from pyxl_garch.series.base.grid import Dates, Floats
 from pyxl_garch.series.base.phrases import WINDOW, quoted
 from pyxl_garch.series.base.read_options import check_window
 from pyxl_garch.series.detection.bars import PARTS, bar_heading
+from pyxl_garch.series.readers.network import session_with_system_certificates, system_proxy
 from pyxl_garch.series.readers.subunits import in_one_unit
 from pyxl_garch.series.readers.tidy import number_cells, tidy_rows
 
@@ -67,16 +68,15 @@ def download(
     bars: dict[str, tuple[Dates, Floats]] = {}
     failures: dict[str, str] = {}
     remarks = [SOURCE]
-    with _raising_errors(), ExitStack() as trust:
+    with _configured():
         for ticker in wanted:
             progress(f"Downloading {ticker if _TICKER.fullmatch(ticker) else quoted(ticker)}")
             try:
                 try:
                     days, values, parts, remark = _prices(ticker, start, end, session, now)
                 except _Untrusted:
-                    from pyxl_garch.series.readers.certificates import system_certificates
-
-                    trust.enter_context(system_certificates())
+                    if (session := session_with_system_certificates()) is None:
+                        raise
                     days, values, parts, remark = _prices(ticker, start, end, session, now)
                 prices[ticker] = days, values
                 bars |= {bar_heading(ticker, part): (days, own) for part, own in parts.items()}
@@ -97,18 +97,21 @@ def _now() -> dt.datetime:
 
 
 @contextmanager
-def _raising_errors() -> Iterator[None]:
-    """Left to itself, yfinance logs an error and returns an empty table."""
+def _configured() -> Iterator[None]:
+    """Left to itself, yfinance logs an error and returns an empty table, and ignores Windows' proxy."""
     import yfinance
 
     logger = logging.getLogger("yfinance")
     hidden, level = yfinance.config.debug.hide_exceptions, logger.level
+    proxy = yfinance.config.network.proxy
+    yfinance.config.network.proxy = proxy or system_proxy()
     yfinance.config.debug.hide_exceptions = False
     logger.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
         yfinance.config.debug.hide_exceptions = hidden
+        yfinance.config.network.proxy = proxy
         logger.setLevel(level)
 
 
@@ -203,8 +206,8 @@ def _explained(error: Exception, ticker: str) -> Exception:
         )
     if isinstance(error, OSError) and not isinstance(error, ValueError):
         return DownloadError(
-            "Yahoo cannot be reached. Check the network connection and, behind a company proxy, "
-            "set HTTPS_PROXY."
+            "Yahoo cannot be reached. Check the network connection. If your company's proxy is set by a "
+            "script or needs a password, ask IT what to set HTTPS_PROXY to."
         )
     return DownloadError(
         f"Yahoo's answer for {ticker} holds no prices: the service may be down, "

@@ -25,6 +25,14 @@ def looks_like_returns(values: Floats) -> bool:
     return changes >= 3 and changes >= 0.25 * len(signs)
 
 
+def moves_like_a_price(values: Floats) -> bool:
+    """Above zero, and in small steps."""
+    values = values[~np.isnan(values)]
+    if len(values) < 3 or values.min() <= 0:
+        return False
+    return bool(0 < np.median(np.abs(np.diff(np.log(values)))) < 0.08)
+
+
 def repeats(values: Floats) -> Mask:
     """The rows on which nothing moved."""
     if looks_like_returns(values):
