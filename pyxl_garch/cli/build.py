@@ -32,20 +32,20 @@ from pyxl_garch.cli.progress import progress_line
 @sheet_flag
 @positions_flag
 def command(
-    data: Path | None,
+    data: tuple[Path, ...] | None,
     output: Path,
     force: bool,
     sheet: str | None,
     positions: Path | None,
     changes: dict[str, Any],
 ) -> None:
-    """Make a new workbook from the file DATA, from --ticker or, given neither, from the sample."""
+    """Make a new workbook from DATA (files or a folder), from --ticker or, given neither, from the sample."""
     check_one_source(data, sheet, changes)
     with progress_line() as say:
         from pyxl_garch.excel.run.jobs import build
-        from pyxl_garch.series.files import load_grid
+        from pyxl_garch.series.files import load_prices
 
-        grid = None if data is None else load_grid(data, sheet)
+        grid = None if data is None else load_prices(data, sheet)
         results = build(
             output.expanduser(), changes=changes, data=grid, positions=positions, force=force, progress=say
         )

@@ -40,7 +40,9 @@ _CHUNK_ROWS = 10_000
     metavar="NAME",
     help="Also check that the values suit these returns. Choices: log, simple, difference, none.",
 )
-def command(data: Path | None, sheet: str | None, returns: str | None, changes: dict[str, Any]) -> None:
+def command(
+    data: tuple[Path, ...] | None, sheet: str | None, returns: str | None, changes: dict[str, Any]
+) -> None:
     """Print the series in DATA as CSV, oldest first. Notes and warnings go to standard error."""
     from pyxl_garch.cli.inputs import read_input
     from pyxl_garch.series.cleaning.returns import returns_warnings, to_returns

@@ -31,7 +31,11 @@ if TYPE_CHECKING:
 @sheet_flag
 @positions_flag
 def command(
-    data: Path | None, as_json: bool, sheet: str | None, positions: Path | None, changes: dict[str, Any]
+    data: tuple[Path, ...] | None,
+    as_json: bool,
+    sheet: str | None,
+    positions: Path | None,
+    changes: dict[str, Any],
 ) -> None:
     """Fit a model to the series in DATA, or to --ticker, and print the report."""
     check_one_source(data, sheet, changes)
@@ -52,7 +56,7 @@ def command(
 
 
 def _analysed(
-    data: Path | None, sheet: str | None, positions: Path | None, settings: Settings, say: Say
+    data: tuple[Path, ...] | None, sheet: str | None, positions: Path | None, settings: Settings, say: Say
 ) -> "Results":
     if positions is not None:
         from pyxl_garch.cli.portfolio_input import analyse_positions

@@ -16,9 +16,14 @@ Handler: TypeAlias = Callable[..., Any]
 
 _PARAMETERS = "Parameters and presets"
 
-data_argument = click.argument("data", required=False, type=click.Path(path_type=Path, readable=False))
+data_argument = click.argument(
+    "data",
+    nargs=-1,
+    type=click.Path(path_type=Path, readable=False),
+    callback=lambda *given: given[-1] or None,
+)
 sheet_flag = click.option(
-    "--sheet", metavar="NAME|NUMBER", help="The sheet of the data file. Blank: the one that holds data."
+    "--sheet", metavar="NAME|NUMBER", help="The sheet of the data file. Blank: all that hold data."
 )
 positions_flag = click.option(
     "--positions",
@@ -71,7 +76,9 @@ def setting_flags(names: Iterable[str] | None = None) -> Callable[[Handler], Han
     return decorate
 
 
-def check_one_source(data: Path | None, sheet: str | None, changes: Mapping[str, Any]) -> None:
+def check_one_source(
+    data: Path | tuple[Path, ...] | None, sheet: str | None, changes: Mapping[str, Any]
+) -> None:
     if data is not None and changes.get("ticker"):
         raise click.UsageError("Both a file and --ticker were given. Give one of them.")
     if data is None and sheet is not None:

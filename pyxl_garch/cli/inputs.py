@@ -10,7 +10,7 @@ from pyxl_garch.run.progress import Say
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
-from pyxl_garch.series.files import load_grid
+from pyxl_garch.series.files import load_prices
 from pyxl_garch.series.readers.yahoo import download
 from pyxl_garch.series.table import Table, parse_table
 
@@ -28,10 +28,10 @@ class Input:
         )
 
 
-def read_input(path: Path | None, sheet: str | None, settings: Settings, say: Say) -> Input:
+def read_input(path: tuple[Path, ...] | None, sheet: str | None, settings: Settings, say: Say) -> Input:
     if path is not None:
         say("reading the data")
-        return Input(parse_table(load_grid(path, sheet), settings.read_options))
+        return Input(parse_table(load_prices(path, sheet), settings.read_options))
     if not settings.ticker:
         raise click.UsageError("There is no data to read. Name a file, or give --ticker.")
     fetched = download(settings.ticker, settings.start, settings.end, progress=say)

@@ -14,18 +14,18 @@ from pyxl_garch.run.results import Results
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
-from pyxl_garch.series.files import load_grid
+from pyxl_garch.series.files import load_prices
 from pyxl_garch.series.readers.yahoo import download, split_tickers
 from pyxl_garch.series.table import Table, parse_table
 
 
 def analyse_positions(
-    path: Path, data: Path | None, sheet: str | None, settings: Settings, say: Say
+    path: Path, data: tuple[Path, ...] | None, sheet: str | None, settings: Settings, say: Say
 ) -> Results:
     """The series in detail is that of Column, or else the first one held that can be fitted."""
     say("reading the data")
     positions = load_positions(path, settings.decimal)
-    own = None if data is None else parse_table(load_grid(data, sheet), settings.read_options)
+    own = None if data is None else parse_table(load_prices(data, sheet), settings.read_options)
     tables, notes, missing = [] if own is None else [own], [], {}
     if tickers := [*split_tickers(settings.ticker or ""), *tickers_of(positions, own)]:
         try:

@@ -22,8 +22,8 @@ ALL_FAILED, SOME_FAILED = 1, 3
 
 @click.command("refresh", cls=flags.SectionedCommand)
 @click.argument("books", nargs=-1, required=True, metavar="BOOK...")
-@click.option("--append", metavar="FILE", help="Add this file's new prices to Data, by date and series.")
-@click.option("--data", metavar="FILE", help="Replace the prices on Data with this file's.")
+@click.option("--append", metavar="FILE", help="Add a file's or folder's new prices to Data, by date.")
+@click.option("--data", metavar="FILE", help="Replace the prices on Data with a file's or folder's.")
 @flags.sheet_flag
 @flags.positions_flag
 @click.option("--download", is_flag=True, help="Fetch the tickers afresh. Without it, stored prices serve.")

@@ -12,7 +12,7 @@ from pyxl_garch.run.declaration import Setting, parse_value
 from pyxl_garch.run.setting_types import Choice, Number
 from pyxl_garch.run.settings import PRESETS, SETTINGS
 from pyxl_garch.series.base.grid import Grid
-from pyxl_garch.series.files import load_grid
+from pyxl_garch.series.files import load_grid, load_prices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +48,7 @@ def changes_from(settings: Mapping[str, Any]) -> dict[str, Any]:
 def prices_grid(prices: "Table | None", argument: str, sheet: str | int | None) -> Grid | None:
     """A pandas index is taken as the dates, unless it merely numbers the rows."""
     if prices is None or isinstance(prices, str | os.PathLike):
-        return None if prices is None else load_grid(prices, sheet)
+        return None if prices is None else load_prices(prices, sheet)
     import pandas as pd
 
     if isinstance(prices, pd.Series):

@@ -55,6 +55,9 @@ def _shared(settings: Settings, regressors: Regressors) -> SharedOptions:
     if not regressors and (settings.mean_regressors or settings.variance_regressors):
         fixed = {name: value for name, value in fixed.items() if ":" not in name}
         bounds = {name: pair for name, pair in bounds.items() if ":" not in name}
+    if settings.correlation == "ewma" and not _has_own_lambda(settings):
+        # It is then the decay of the correlations, and no parameter of this fit.
+        fixed = {name: value for name, value in fixed.items() if name != "lambda"}
     return SharedOptions(
         settings.constant,
         settings.startup,
@@ -64,6 +67,10 @@ def _shared(settings: Settings, regressors: Regressors) -> SharedOptions:
         settings.in_mean,
         regressors,
     )
+
+
+def _has_own_lambda(settings: Settings) -> bool:
+    return settings.model == "ewma" or (settings.model == "auto" and "ewma" in settings.auto_models)
 
 
 def spelled_out(spec: Spec) -> str:

@@ -190,7 +190,8 @@ def test_the_commands_take_a_folder_or_several_files(folder, tmp_path):
     flags = ["--positions", positions, "--correlation", "ewma", "--fix", "lambda=0.97"]
     fitted = run("fit", *sorted(folder.iterdir()), *flags, "--json")
     assert fitted.code == 0, fitted.err
-    assert json.loads(fitted.out)["portfolio"]["net_value"] == 3000
+    portfolio = json.loads(fitted.out)["portfolio"]
+    assert portfolio["net_value"] == 3000 and '"lambda": 0.97' in json.dumps(portfolio)
     book = folder / "book.xlsx"
     assert run("build", folder, "-o", book, *flags).code == 0
     refreshed = run("refresh", book, "--append", folder)

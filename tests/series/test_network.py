@@ -28,7 +28,10 @@ DAYS = [dt.date(2024, 3, day) for day in (4, 5, 6)]
 
 
 class Inspector(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+
     def do_CONNECT(self):
+        self.close_connection = True
         self.send_response(200)
         self.end_headers()
         try:
@@ -39,7 +42,8 @@ class Inspector(BaseHTTPRequestHandler):
 
     def do_GET(self):
         query = {
-            name: int(text) if text.isdigit() else text for name, text in parse_qsl(urlsplit(self.path).query)
+            name: int(text) if text.lstrip("-").isdigit() else text
+            for name, text in parse_qsl(urlsplit(self.path).query)
         }
         answer = self.server.yahoo.request("GET", self.path, query)
         self.send_response(answer.status_code)

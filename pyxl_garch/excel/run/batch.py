@@ -75,7 +75,7 @@ def _refresh(job: Job, request: Request, progress: Callable[[str], None]) -> Out
     # Imported here, so that a parent that only hands out work never loads the kernels.
     from pyxl_garch.excel.headless.book import FileBook
     from pyxl_garch.excel.run.jobs import regenerate
-    from pyxl_garch.series.files import load_grid
+    from pyxl_garch.series.files import load_prices
 
     if job.path.is_dir():
         raise InputError(f"The folder {job.path} has no .xlsm or .xlsx workbooks in it. Check its name.")
@@ -86,7 +86,7 @@ def _refresh(job: Job, request: Request, progress: Callable[[str], None]) -> Out
     if identity(job.output) != identity(job.path):
         check_replaceable(job.output)
     data, append = (
-        load_grid(path, request.sheet) if path else None for path in (request.data, request.append)
+        load_prices(path, request.sheet) if path else None for path in (request.data, request.append)
     )
     results = regenerate(
         book,

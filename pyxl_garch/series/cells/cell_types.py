@@ -13,6 +13,7 @@ from pyxl_garch.series.cells.date_text import NO_DATE, YEARLESS, date_fields, ti
 from pyxl_garch.series.cells.number_text import is_gap, split_number
 
 _SAMPLE = 48
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
 
 
 class Kind(Enum):
@@ -37,7 +38,7 @@ def kind_of(cell: object) -> Kind:
 
 @lru_cache(maxsize=4096)
 def _kind_of_text(text: str) -> Kind:
-    if (written := split_number(text)) and written.marks:
+    if _PLAIN_NUMBER.fullmatch(text) or ((written := split_number(text)) and written.marks):
         return Kind.NUMBER
     if is_gap(text):
         return Kind.GAP

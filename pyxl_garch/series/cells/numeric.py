@@ -20,6 +20,7 @@ from pyxl_garch.series.cells.number_text import Written, bare_values, is_gap, sp
 _MARKS = {"point": ".", "comma": ","}
 _NAMES = {mark: name for name, mark in _MARKS.items()}
 _EITHER = re.compile(r"-?(?:[0-9]+|[1-9][0-9]{0,2}[.,][0-9]{3})")
+_SURELY_POINT = re.compile(r"\.(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")  # no group of thousands
 _SAMPLE = 200
 _STRAY = math.inf
 
@@ -40,6 +41,8 @@ class _Mark(NamedTuple):
 
 def read_numbers(grid: Grid, column: int, rows: Rows, decimal: str) -> Numbers:
     cells = grid.columns[column][rows]
+    if decimal != "comma" and (plain := _plain_decimals(cells)) is not None:
+        return Numbers(plain, np.zeros(len(cells), dtype=bool))
     values, is_text = _stored(cells)
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
@@ -59,8 +62,29 @@ def read_numbers(grid: Grid, column: int, rows: Rows, decimal: str) -> Numbers:
     return Numbers(np.where(stray, np.nan, values), stray, notes, warnings)
 
 
+def _plain_decimals(cells: Cells) -> Floats | None:
+    """The quick way, for a file's column of numbers such as -12.34 and blanks, in which the point is sure."""
+    if cells.dtype == object:
+        return None
+    values = np.empty(len(cells))
+    is_point = False
+    for start in range(0, len(cells), CHUNK_ROWS):
+        chunk = cells[start : start + CHUNK_ROWS].tolist()
+        joined = " ".join(chunk)
+        if not joined.isascii() or joined.encode().translate(None, b"0123456789.- "):
+            return None
+        is_point = is_point or bool(_SURELY_POINT.search(joined))
+        try:
+            values[start : start + CHUNK_ROWS] = [float(text) if text else math.nan for text in chunk]
+        except ValueError:
+            return None
+    return values if is_point and not np.isinf(values).any() else None
+
+
 def rough_numbers(cells: Cells) -> Floats:
     """Numbers good enough to tell what a column is. Anything else is NaN."""
+    if (plain := _plain_decimals(cells)) is not None:
+        return plain
     values, is_text = _stored(cells)
     sample = _parse_number_texts(spread(cells[is_text], 20))
     values[is_text] = _text_values(cells[is_text], _voted_mark(sample) or ".", sample)

@@ -18,6 +18,9 @@ def frequency_warnings(series: CleanSeries) -> tuple[Message, ...]:
     dates, count = series.dates, (len(series.values) - 1) // _BLOCK
     if dates is None or count < 2:
         return ()
+    all_steps = np.diff(dates)
+    if all_steps.min() >= np.timedelta64(1, "D") and all_steps.max() < np.timedelta64(5, "D"):
+        return ()
     starts = spread(len(dates) - 1 - _BLOCK * np.arange(count, 0, -1), 2000)
     steps = np.diff(dates[starts[:, None] + np.arange(_BLOCK + 1)]) / np.timedelta64(1, "D")
     spacings = np.median(steps, axis=1)

@@ -201,6 +201,8 @@ def _without_duplicates(
         return kept, 0
     dates, values = entries.dates[kept], numbers.values[kept]
     again = dates[1:] == dates[:-1]
+    if not again.any():
+        return kept, 0
     differs = again & (values[1:] != values[:-1])
     # Two trades at one time stand together, at nearly one price. Anything else is a fault.
     is_tick = (

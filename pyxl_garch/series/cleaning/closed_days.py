@@ -49,13 +49,11 @@ def closed_day_warnings(series: CleanSeries) -> tuple[Message, ...]:
         or not (repeated := repeats(values)).any()
     ):
         return ()
-    # Nearly every market is shut on 1 January and 25 December.
-    feast = np.logical_or(
-        *(days.astype("datetime64[Y]") == days for days in (dates, dates + np.timedelta64(7, "D")))
-    )
+    if not _is_day_off(dates[repeated]).any():
+        return ()
     is_carried = any(
         days.any() and repeated[days].mean() >= share
-        for days, share in ((~np.is_busday(dates), 0.3), (feast, 0.7))
+        for days, share in zip(_is_day_off(dates), (0.3, 0.7), strict=True)
     )
     if not is_carried or not (closed := closed_days(values, dates)).any():
         return ()
@@ -65,6 +63,14 @@ def closed_day_warnings(series: CleanSeries) -> tuple[Message, ...]:
         f"set {DROP_CLOSED_DAYS} to leave them out."
     )
     return (warning(key_of("closed-days", series.name), text, series.locate(int(np.argmax(closed)))),)
+
+
+def _is_day_off(days: Dates) -> Mask:
+    """A row of the weekends, and one of 1 January and 25 December, when nearly every market is shut."""
+    new_year, christmas = (
+        each.astype("datetime64[Y]") == each for each in (days, days + np.timedelta64(7, "D"))
+    )
+    return np.array([~np.is_busday(days), new_year | christmas])
 
 
 def _closed_kinds(kinds: _Codes, common: tuple[int, ...], repeated: Mask, chance: float) -> Mask:

@@ -99,6 +99,8 @@ def jump_messages(series: CleanSeries, is_rate: bool) -> tuple[Message, ...]:
     moves = np.diff(np.log(values))
     sizes = np.abs(moves)
     large = np.flatnonzero(sizes > _SMALLEST_JUMP)
+    if not len(large):
+        return ()
     large = np.sort(large[np.argsort(-sizes[large], kind="stable")[:50]]).tolist()
     # Where such moves are routine, as in a collapse or for a rate near zero, they say nothing.
     unusual = [i for i in large if sizes[i] > 6 * np.median(sizes[max(0, i - 10) : i + 11])]
@@ -231,6 +233,7 @@ def swap_warnings(
 ) -> tuple[Message, ...]:
     """Where it and another series each go on from the other's last price."""
     assert series.dates is not None
+    threshold = 0.75 * _swap_threshold(len(others.names))
     messages = []
     for row, usual in sudden:
         before, after = np.searchsorted(others.dates, series.dates[row - 1 : row + 1])
@@ -243,7 +246,7 @@ def swap_warnings(
             steps = np.abs(np.diff(history[~np.isnan(history)]))
             their_usual = 1.25 * steps.mean() if len(steps) else 0
             their_move = abs(others.values[after, other] - others.values[before, other])
-            if theirs[other] <= 3 * their_usual + slack and their_move > _SLIP * their_usual:
+            if theirs[other] <= 3 * their_usual + slack and their_move > threshold * their_usual:
                 first, second = sorted([series.name, others.names[other]])
                 text = (
                     f"{quoted(first)} and {quoted(second)} seem to change places at {series.place(row)}: "

@@ -39,7 +39,7 @@ def looks_like_rate(series: CleanSeries, differences: bool = False) -> bool:
         return False
     is_price = meaning(series.name).is_price
     is_small = level < _HIGHEST_PERCENT
-    if _LISTED.fullmatch(series.name):
+    if found & (_YIELD | _PERHAPS_YIELD) and _LISTED.fullmatch(series.name):
         # BP, BILL and GILT are shares, so a ticker counts as a word only if it also moves as a rate does.
         found = found if _moves_like_a_rate(series) or found & {"oas", "bps"} else set()
     if re.match(r"BP\b", series.name):

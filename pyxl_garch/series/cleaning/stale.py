@@ -37,9 +37,13 @@ def stale_warnings(series: CleanSeries, is_rate: bool = False) -> tuple[Message,
     rows, repeated = np.arange(len(series.values)), repeats(series.values)
     if series.dates is not None and repeated.any():
         # A price that is carried over a weekend is not stale.
-        keep = np.is_busday(series.dates.astype("datetime64[D]")) | ~repeated
+        keep = ~repeated
+        keep[repeated] = np.is_busday(series.dates[repeated].astype("datetime64[D]"))
         rows, repeated = rows[keep], repeated[keep]
-    found = unique([*_recent_run(series, rows, repeated), *_long_runs(series, rows, repeated)])
+    has_runs = np.any(repeated[1:] & repeated[:-1])
+    found = unique(
+        [*_recent_run(series, rows, repeated), *_long_runs(series, rows, repeated)] if has_runs else []
+    )
     if is_rate or found:
         return found
     return _seldom_moves(series, repeated) or _quiet_stretch(series)
