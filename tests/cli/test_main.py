@@ -56,7 +56,7 @@ def test_a_fault_gets_one_line(prices, monkeypatch, fault, code, message):
     def fail(*_):
         raise fault
 
-    monkeypatch.setattr(inputs, "load_grid", fail)
+    monkeypatch.setattr(inputs, "load_prices", fail)
     monkeypatch.delenv("PYXL_GARCH_TRACEBACK", raising=False)
     done = run("data", prices)
     assert (done.code, done.out, done.err.count("\n")) == (code, "", 1) and message in done.err

@@ -10,6 +10,7 @@ import ssl
 import subprocess
 import threading
 import urllib.request
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from unittest import mock
 from urllib.parse import parse_qsl, urlsplit
@@ -17,6 +18,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 import yfinance
 from curl_cffi.requests import Session
+from curl_cffi.requests.exceptions import CertificateVerifyError
 from yfinance.data import SingletonMeta, YfData
 
 from pyxl_garch.errors import DownloadError
@@ -34,11 +36,8 @@ class Inspector(BaseHTTPRequestHandler):
         self.close_connection = True
         self.send_response(200)
         self.end_headers()
-        try:
-            with self.server.tls.wrap_socket(self.connection, server_side=True) as tunnel:
-                Inspector(tunnel, self.client_address, self.server)
-        except OSError:
-            self.server.refusals += 1
+        with suppress(OSError), self.server.tls.wrap_socket(self.connection, server_side=True) as tunnel:
+            Inspector(tunnel, self.client_address, self.server)
 
     def do_GET(self):
         query = {
@@ -83,7 +82,11 @@ def proxy(tmp_path, monkeypatch):
     def only_by_proxy(session, *arguments, **options):
         if session.proxies.get("https") != address:
             pytest.fail("A request did not use the system's proxy.")
-        return request(session, *arguments, **options)
+        try:
+            return request(session, *arguments, **options)
+        except CertificateVerifyError:
+            server.refusals += 1
+            raise
 
     monkeypatch.setattr(Session, "request", only_by_proxy)
     yfinance.set_tz_cache_location(str(tmp_path))
