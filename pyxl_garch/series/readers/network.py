@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import urllib.request
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,8 @@ def system_proxy() -> str | None:
     """That of Windows' settings, unless the environment names one. A set-up script (.pac) is not run."""
     if not {"https", "all"}.isdisjoint(urllib.request.getproxies_environment()):
         return None
-    proxy: str | None = getattr(urllib.request, "getproxies_registry", dict)().get("https")
-    return proxy
+    from_registry: Callable[[], dict[str, str]] = getattr(urllib.request, "getproxies_registry", dict)
+    return from_registry().get("https")
 
 
 def session_with_system_certificates() -> Any:
