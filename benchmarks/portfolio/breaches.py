@@ -11,7 +11,7 @@ import pandas as pd
 import pyxl_garch as pg
 from benchmarks.harness import table
 from benchmarks.portfolio.books import random_books
-from pyxl_garch.models.correlation.dcc_recursion import Recursion, unit_diagonal
+from pyxl_garch.models.correlation.dcc_recursion import Recursion, cov_to_corr
 from pyxl_garch.models.correlation.joint import PortfolioSpec, fit_portfolio
 from pyxl_garch.models.spec import make_spec
 from pyxl_garch.risk.backtesting.coverage import independence, kupiec
@@ -44,7 +44,7 @@ def rescaled_hits(returns: pd.DataFrame, positions: dict[str, float]) -> np.ndar
         mean, variance = np.array(ahead).transpose(1, 2, 0)
         z = np.vstack([fit.z, (later - mean[:-1]) / np.sqrt(np.maximum(variance[:-1], 1e-30))])
         recursion = Recursion(z, fit.recursion.target, fit.dcc.a, fit.dcc.b)
-        correlations = np.array([unit_diagonal(q) for q in recursion.matrices(0)])
+        correlations = np.array([cov_to_corr(q) for q in recursion.matrices(0)])
         white = np.einsum("tij,tj->ti", power(correlations[:WINDOW], -0.5), fit.z)
         for root, volatility in zip(power(correlations[WINDOW:], 0.5), np.sqrt(variance), strict=True):
             losses = -np.expm1((white - white.mean(axis=0)) @ root * volatility) @ amounts

@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.harness import table
 from benchmarks.portfolio.books import currencies, log_returns, simulated
 from pyxl_garch.models.correlation.dcc import estimate_dcc
-from pyxl_garch.models.correlation.dcc_recursion import Recursion, unit_diagonal
+from pyxl_garch.models.correlation.dcc_recursion import Recursion, cov_to_corr
 from pyxl_garch.models.correlation.joint import PortfolioSpec, fit_portfolio
 from pyxl_garch.models.spec import make_spec
 
@@ -30,7 +30,7 @@ def var_gap(z: np.ndarray, one: tuple[float, float], other: tuple[float, float])
     """The mean relative gap between two next-period covariance VaRs, over random long-short books."""
     books = np.random.default_rng(1).standard_normal((200, z.shape[1]))
     first, second = (
-        np.sqrt(np.sum(books @ unit_diagonal(Recursion(z, np.cov(z.T), *each).last()) * books, axis=1))
+        np.sqrt(np.sum(books @ cov_to_corr(Recursion(z, np.cov(z.T), *each).last()) * books, axis=1))
         for each in (one, other)
     )
     return float(np.abs(first / second - 1).mean())

@@ -11,8 +11,7 @@ from pyxl_garch.api import arguments as given
 from pyxl_garch.api.fitted import Fit
 from pyxl_garch.errors import InputError
 from pyxl_garch.models.common import Floats, Progress, no_progress
-from pyxl_garch.models.correlation.joint import PortfolioFit, PortfolioSpec
-from pyxl_garch.models.correlation.notices import listed
+from pyxl_garch.models.correlation.joint import PortfolioFit, PortfolioSpec, listed
 from pyxl_garch.models.forecasting.forecast import MAX_HORIZON
 from pyxl_garch.models.forecasting.simulation import PATHS, SEED
 from pyxl_garch.models.spec import choice

@@ -40,7 +40,7 @@ class Readings:
     failed: str
 
 
-def judged(key: str, name: str, statistic: float, pvalue: float, readings: Readings) -> Check:
+def check_from_pvalue(key: str, name: str, statistic: float, pvalue: float, readings: Readings) -> Check:
     if not (np.isfinite(statistic) and np.isfinite(pvalue)):
         return not_run(key, name, "there are too few observations, or too few that differ")
     passed = bool(pvalue >= SIGNIFICANCE)
@@ -48,10 +48,10 @@ def judged(key: str, name: str, statistic: float, pvalue: float, readings: Readi
     return Check(key, name, float(statistic), float(pvalue), passed, reading)
 
 
-def judged_by_chi_square(key: str, name: str, statistic: float, degrees: int, readings: Readings) -> Check:
+def check_from_chi_square(key: str, name: str, statistic: float, degrees: int, readings: Readings) -> Check:
     if degrees < 1:
         return not_run(key, name, "the model has as many terms as the test has lags")
-    return judged(key, name, statistic, chdtrc(degrees, statistic), readings)
+    return check_from_pvalue(key, name, statistic, chdtrc(degrees, statistic), readings)
 
 
 def not_run(key: str, name: str, reason: str) -> Check:

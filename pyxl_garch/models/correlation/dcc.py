@@ -9,7 +9,7 @@ import numpy as np
 
 from pyxl_garch.models.common import Floats
 from pyxl_garch.models.correlation.dcc_likelihood import Likelihood
-from pyxl_garch.models.correlation.dcc_recursion import unit_diagonal
+from pyxl_garch.models.correlation.dcc_recursion import cov_to_corr
 from pyxl_garch.models.correlation.newton import Maximum, maximise
 
 MOST_FOR_FULL_LIKELIHOOD = 40
@@ -34,7 +34,7 @@ class DccEstimate:
 
 
 def is_singular(target: Floats) -> bool:
-    return bool(np.linalg.eigvalsh(unit_diagonal(target))[0] < 1e-9)
+    return bool(np.linalg.eigvalsh(cov_to_corr(target))[0] < 1e-9)
 
 
 def estimate_dcc(
@@ -47,7 +47,7 @@ def estimate_dcc(
         composite = n > MOST_FOR_FULL_LIKELIHOOD or rows < 2 * n or is_singular(target)
     if not student and (n < 2 or not dynamic):
         return DccEstimate()
-    objective = _Objective(Likelihood(z, _neighbours(n) if composite else [list(range(n))]))
+    objective = _Objective(Likelihood(z, _neighbours(n) if composite else [list(range(n))]), student)
     with np.errstate(all="ignore"):
         constant = objective.constant(student)
         found = list(objective.local_maxima(constant)) if dynamic and n > 1 else []
@@ -79,9 +79,9 @@ def _vertex(scanned: list[tuple[float, Floats]]) -> Floats:
 
 
 class _Objective:
-    def __init__(self, likelihood: Likelihood) -> None:
+    def __init__(self, likelihood: Likelihood, student: bool) -> None:
         # A change of the shape alone needs no new terms.
-        self._terms = lru_cache(maxsize=8)(likelihood.terms)
+        self._terms = lru_cache(maxsize=8 if student else 1)(likelihood.terms)
 
     def __call__(self, point: Floats) -> float:
         return self._terms(*_a_and_b(point)).loglik(_shape(point[2:]))

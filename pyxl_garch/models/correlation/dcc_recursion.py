@@ -47,7 +47,7 @@ def discounted_sums(x: Floats, decay: float) -> Floats:
     return sums.reshape(*others, -1)[..., : length + 1]
 
 
-def unit_diagonal(matrix: Floats) -> Floats:
+def cov_to_corr(matrix: Floats) -> Floats:
     """The correlations of a covariance matrix. A series that does not move is correlated with no other."""
     scale = _inverse_root(np.diag(matrix))
     scaled: Floats = np.clip(matrix * np.outer(scale, scale), -1.0, 1.0)
@@ -77,7 +77,7 @@ class Recursion:
     def expected_correlation(self, periods: int) -> Floats:
         """Over the next periods on average, as Q returns to its target at the rate a + b."""
         kept = np.mean((self.a + self.b) ** np.arange(periods))
-        return unit_diagonal(kept * self.last() + (1 - kept) * self.target)
+        return cov_to_corr(kept * self.last() + (1 - kept) * self.target)
 
     def pair(self, first: int, second: int) -> Floats:
         """The correlation of two series in each period, and in the one after."""

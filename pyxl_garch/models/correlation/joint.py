@@ -1,18 +1,18 @@
 """The joint model of several series: each one's margin first, then their correlations."""
 
-from collections.abc import Mapping, Sequence
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message
+from pyxl_garch.messages import Message, doubt, key_of, warning
 from pyxl_garch.models.common import Floats, Progress, no_progress
-from pyxl_garch.models.correlation import notices
 from pyxl_garch.models.correlation.dcc import DccEstimate, estimate_dcc, is_singular
 from pyxl_garch.models.correlation.dcc_likelihood import terms_by_period
-from pyxl_garch.models.correlation.dcc_recursion import Recursion, unit_diagonal
+from pyxl_garch.models.correlation.dcc_recursion import Recursion, cov_to_corr
 from pyxl_garch.models.correlation.margins import (
     FittedMargin,
     Margin,
@@ -34,6 +34,11 @@ MOST_SERIES = 1_200
 MOST_VALUES = 3_000_000
 FEWEST_ROWS = 20
 _TWIN_CORRELATION = 1 - 1e-7
+_NO_JOINT = warning(
+    "joint-unused",
+    "The joint distribution t is not used: ewma and equal-weight fit no model. Choose dcc or constant.",
+)
+_NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,7 @@ class PortfolioFit:
 
     @cached_property
     def correlation(self) -> Floats:
-        return unit_diagonal(self.recursion.last())
+        return cov_to_corr(self.recursion.last())
 
     @cached_property
     def covariance(self) -> Floats:
@@ -190,7 +195,7 @@ def join_margins(
         for at in sorted(range(len(names)), key=names.__getitem__)
         if (isinstance(margins[at], FittedMargin) if spec.fits_margins else not is_constant(y[:, at]))
     ]
-    alike = np.abs(unit_diagonal(target)[np.ix_(modelled, modelled)]) > _TWIN_CORRELATION
+    alike = np.abs(cov_to_corr(target)[np.ix_(modelled, modelled)]) > _TWIN_CORRELATION
     first = [int(row.argmax()) for row in alike]
     distinct = [modelled[at] for at, twin in enumerate(first) if twin == at]
     dcc = DccEstimate()
@@ -201,8 +206,84 @@ def join_margins(
     recursion = Recursion(x, target, dcc.a, dcc.b)
     twins = [(names[modelled[at]], names[modelled[twin]]) for at, twin in enumerate(first) if twin != at]
     warnings = (
-        *notices.of_margins(y, names, margins, spec.fits_margins),
-        *notices.of_correlations(dcc, twins, len(distinct), len(z)),
-        *([notices.NO_JOINT] if spec.joint == "t" and not spec.fits_margins else []),
+        *_warnings_of_margins(y, names, margins, spec.fits_margins),
+        *_warnings_of_correlations(dcc, twins, len(distinct), len(z)),
+        *([_NO_JOINT] if spec.joint == "t" and not spec.fits_margins else []),
     )
     return PortfolioFit(tuple(names), y, spec, tuple(margins), recursion, dcc, tuple(distinct), warnings)
+
+
+def listed(names: Sequence[str]) -> str:
+    """
+    >>> listed("ABCDEFG")
+    'A, B, C, D, E and 2 more'
+    """
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _key(kind: str, names: Sequence[str]) -> str:
+    """Short for any number of series, yet another series makes it another occurrence.
+
+    >>> _key("peg", ["HKD"]), _key("peg", "ABCD") == _key("peg", "DCBA") != _key("peg", "ABCE")
+    ('peg:HKD', True)
+    """
+    first, *others = sorted(names)
+    if len(others) < 2:
+        return key_of(kind, first, *others)
+    return key_of(kind, first, f"{zlib.crc32(repr(others).encode()):08x}")
+
+
+def _warnings_of_margins(
+    y: Floats, names: Sequence[str], margins: Sequence[Margin], fitted: bool
+) -> Iterator[Message]:
+    constant, pegged, unconverged = [], [], []
+    for name, column, margin in zip(names, y.T, margins, strict=True):
+        if isinstance(margin, FittedMargin):
+            if not margin.estimate.converged:
+                unconverged.append(name)
+        elif is_constant(column):
+            constant.append(name)
+        elif fitted:
+            pegged.append(name)
+    if constant:
+        yield warning(
+            _key("peg", constant),
+            f"{listed(constant)}: the return never changes, as under a peg, so no risk is counted. "
+            "VaR does not cover a break of the peg.",
+        )
+    if pegged:
+        yield doubt(
+            _key("unmodelled", pegged),
+            f"{listed(pegged)}: too many returns are exactly zero to fit a model, as under a peg or when "
+            "prices are stale. The volatility is taken as constant.",
+        )
+    if unconverged:
+        yield doubt(
+            _key("no-convergence", unconverged),
+            f"{listed(unconverged)}: the fit did not converge, so do not act on the portfolio's figures. "
+            "Try another model, or set Correlation to ewma.",
+        )
+
+
+def _warnings_of_correlations(
+    dcc: DccEstimate, twins: Sequence[tuple[str, str]], series: int, rows: int
+) -> Iterator[Message]:
+    if twins:
+        pairs = listed([f"{twin} with {first}" for twin, first in twins])
+        yield warning(
+            _key("twins", [twin for twin, _ in twins]),
+            f"Some series move as one ({pairs}). Positions in them add up or cancel in full.",
+        )
+    if series >= rows:
+        yield doubt(
+            "too-many-series",
+            f"There are {series:,} series and only {rows:,} returns of each, so some mixes of them seem to "
+            "have no risk, and VaR may be too low. Use a longer period.",
+        )
+    if not dcc.converged:
+        yield doubt(
+            "correlation-no-convergence",
+            "The fit of the correlations did not converge, so do not act on the correlations, the hedges or "
+            "the fitted model's VaR. Set Correlation to constant or ewma.",
+        )

@@ -10,8 +10,8 @@ from pyxl_garch.models.common import (
     Check,
     Floats,
     Readings,
-    judged,
-    judged_by_chi_square,
+    check_from_chi_square,
+    check_from_pvalue,
     not_run,
     standardised_residuals,
 )
@@ -98,7 +98,7 @@ def _clustering(residuals: Floats) -> Check:
         "Volatility clusters in this series, so there is something to model.",
     )
     name = f"ARCH-LM before the model, {_lags(lags)}"
-    check = judged_by_chi_square(
+    check = check_from_chi_square(
         "clustering", name, autocorrelation.engle_arch_lm(residuals**2, lags), lags, readings
     )
     return check if check.passed is None else replace(check, passed=not check.passed)
@@ -108,12 +108,14 @@ def _mean_checks(z: Floats, terms: int) -> Iterator[Check]:
     r = autocorrelation.autocorrelations(z, max(*_LJUNG_BOX_LAGS, *_weighted_lags(terms)))
     for lags in _LJUNG_BOX_LAGS:
         statistic = autocorrelation.ljung_box(r[:lags], len(z))
-        yield judged_by_chi_square(
+        yield check_from_chi_square(
             "ljung-box", f"Ljung-Box of z, {_lags(lags)}", statistic, lags - terms, _MEAN
         )
     for lags in _weighted_lags(terms):
         result = autocorrelation.weighted_ljung_box(r[:lags], len(z), terms if lags > 1 else 0)
-        yield judged("weighted-ljung-box", f"Weighted Ljung-Box of z, {_lags(lags)}", *result, _MEAN)
+        yield check_from_pvalue(
+            "weighted-ljung-box", f"Weighted Ljung-Box of z, {_lags(lags)}", *result, _MEAN
+        )
 
 
 def _variance_checks(squares: Floats, terms: int) -> Iterator[Check]:
@@ -121,20 +123,20 @@ def _variance_checks(squares: Floats, terms: int) -> Iterator[Check]:
     r = autocorrelation.autocorrelations(squares, max(*_LJUNG_BOX_LAGS, *_weighted_lags(terms)))
     for lags in _LJUNG_BOX_LAGS:
         name = f"Ljung-Box of z², {_lags(lags)}"
-        yield judged_by_chi_square(
+        yield check_from_chi_square(
             "ljung-box-squared", name, autocorrelation.ljung_box(r[:lags], count), lags, _VARIANCE
         )
     for lags in _weighted_lags(terms):
         result = autocorrelation.weighted_ljung_box(r[:lags], count, 0)
-        yield judged(
+        yield check_from_pvalue(
             "weighted-ljung-box-squared", f"Weighted Ljung-Box of z², {_lags(lags)}", *result, _VARIANCE
         )
     for lags in _ARCH_LM_LAGS:
         statistic = autocorrelation.engle_arch_lm(squares, lags)
-        yield judged_by_chi_square("arch-lm", f"ARCH-LM of z, {_lags(lags)}", statistic, lags, _VARIANCE)
+        yield check_from_chi_square("arch-lm", f"ARCH-LM of z, {_lags(lags)}", statistic, lags, _VARIANCE)
     for lags in (terms + 1, terms + 3, terms + 5):
         result = autocorrelation.weighted_arch_lm(r[:lags], count, terms)
-        yield judged("weighted-arch-lm", f"Weighted ARCH-LM, {_lags(lags)}", *result, _VARIANCE)
+        yield check_from_pvalue("weighted-arch-lm", f"Weighted ARCH-LM, {_lags(lags)}", *result, _VARIANCE)
 
 
 def _sign_bias(z: Floats, residuals: Floats) -> Iterator[Check]:
@@ -157,9 +159,9 @@ def _sign_bias(z: Floats, residuals: Floats) -> Iterator[Check]:
     errors, degrees = squares - coefficients @ design, len(squares) - 4
     slopes, covariance = coefficients[1:], inverse[1:, 1:] * max(errors @ errors / degrees, 1e-300)
     for t, (name, *readings) in zip(np.abs(slopes) / np.sqrt(np.diag(covariance)), _SIGN_BIAS, strict=False):
-        yield judged(keys[0], name, t, 2 * stdtr(degrees, -t), Readings(*readings))
+        yield check_from_pvalue(keys[0], name, t, 2 * stdtr(degrees, -t), Readings(*readings))
     name, *readings = _SIGN_BIAS[-1]
-    yield judged_by_chi_square(
+    yield check_from_chi_square(
         keys[-1], name, float(slopes @ np.linalg.solve(covariance, slopes)), 3, Readings(*readings)
     )
 
@@ -181,7 +183,7 @@ def _jarque_bera(count: int, skewness: float, kurtosis: float, dist: str) -> Che
         fault = f"Tails are {'fatter' if kurtosis > 3 else 'thinner'} than the normal allows."
     if dist != "normal":
         fault = f"The shocks are not normal, and distribution {dist} does not assume that they are."
-    check = judged_by_chi_square(
+    check = check_from_chi_square(
         "jarque-bera", "Jarque-Bera", lean + tails, 2, Readings("The shocks look normal.", fault)
     )
     return check if dist == "normal" or check.passed is None else replace(check, passed=True)
@@ -198,7 +200,7 @@ def _pearson(estimate: Estimate, ordered: Floats) -> Iterator[Check]:
         )
         counts = np.diff(edges, prepend=0, append=len(ordered))
         statistic = float(np.sum((counts - expected) ** 2) / expected)
-        yield judged_by_chi_square("pearson", name, statistic, groups - 1, _SHAPE)
+        yield check_from_chi_square("pearson", name, statistic, groups - 1, _SHAPE)
 
 
 def nyblom(estimate: Estimate) -> list[Check]:

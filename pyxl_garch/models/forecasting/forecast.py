@@ -8,8 +8,14 @@ import numpy as np
 
 from pyxl_garch.messages import Message, doubt, unique
 from pyxl_garch.models.common import Floats
-from pyxl_garch.models.forecasting.dynamics import Dynamics, ExpectedStates
-from pyxl_garch.models.forecasting.long_run import LongRun, convexity_of, long_run, long_run_of
+from pyxl_garch.models.forecasting.dynamics import (
+    Dynamics,
+    ExpectedStates,
+    LongRun,
+    convexity_of,
+    long_run,
+    long_run_of,
+)
 from pyxl_garch.models.forecasting.simulation import PATHS, SEED, arma_weights, path_batches
 from pyxl_garch.models.primitives.parameter import lags_of
 from pyxl_garch.models.result import Estimate

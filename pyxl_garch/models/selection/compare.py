@@ -13,8 +13,8 @@ from pyxl_garch.models.common import (
     Check,
     Floats,
     Readings,
+    check_from_chi_square,
     disqualification,
-    judged_by_chi_square,
     not_run,
 )
 from pyxl_garch.models.estimator import estimate
@@ -128,7 +128,7 @@ def compare_targeting(fit: Estimate) -> Targeting:
         )
     ratio = max(0.0, 2 * (free.loglik - targeted.loglik))
     return Targeting(
-        free, targeted, judged_by_chi_square("targeting", _TARGETING, ratio, 1, _TARGETING_READINGS)
+        free, targeted, check_from_chi_square("targeting", _TARGETING, ratio, 1, _TARGETING_READINGS)
     )
 
 

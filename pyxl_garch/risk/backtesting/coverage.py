@@ -11,8 +11,8 @@ from pyxl_garch.models.common import (
     Check,
     Floats,
     Readings,
-    judged,
-    judged_by_chi_square,
+    check_from_chi_square,
+    check_from_pvalue,
     not_run,
     tail_probability,
 )
@@ -49,11 +49,11 @@ class Basel:
 def kupiec(hits: Hits, tail: float) -> Check:
     too = "often: it understates" if hits.mean() > tail else "seldom: it overstates"
     readings = Readings("The number of breaches fits the level.", f"VaR was breached too {too} the risk.")
-    return judged_by_chi_square("kupiec", "Kupiec coverage", _coverage_ratio(hits, tail), 1, readings)
+    return check_from_chi_square("kupiec", "Kupiec coverage", _coverage_ratio(hits, tail), 1, readings)
 
 
 def independence(hits: Hits) -> Check:
-    return judged_by_chi_square(
+    return check_from_chi_square(
         "independence", "Christoffersen independence", _markov_ratio(hits), 1, _INDEPENDENCE
     )
 
@@ -61,7 +61,7 @@ def independence(hits: Hits) -> Check:
 def conditional_coverage(hits: Hits, tail: float) -> Check:
     statistic = _coverage_ratio(hits, tail) + _markov_ratio(hits)
     name = "Christoffersen conditional coverage"
-    return judged_by_chi_square("conditional-coverage", name, statistic, 2, _CONDITIONAL)
+    return check_from_chi_square("conditional-coverage", name, statistic, 2, _CONDITIONAL)
 
 
 def dynamic_quantile(hits: Hits, var: Floats, tail: float) -> Check:
@@ -72,7 +72,7 @@ def dynamic_quantile(hits: Hits, var: Floats, tail: float) -> Check:
     design = np.column_stack([np.ones(len(hits) - 1), excess[:-1], var[1:] / (np.abs(var).max() or 1.0)])
     coefficients, _, rank, _ = np.linalg.lstsq(design, excess[1:], rcond=1e-10)
     statistic = float(np.sum((design @ coefficients) ** 2) / (tail * (1 - tail)))
-    return judged_by_chi_square(key, name, statistic, int(rank), _DYNAMIC)
+    return check_from_chi_square(key, name, statistic, int(rank), _DYNAMIC)
 
 
 def shortfall(exceedance: Floats, tail: float) -> tuple[Check, Check]:
@@ -88,7 +88,7 @@ def shortfall(exceedance: Floats, tail: float) -> tuple[Check, Check]:
         else "less than ES expects: it overstates"
     )
     readings = Readings("Losses beyond VaR fit ES.", f"Losses went beyond VaR {too} the risk.")
-    size = judged("shortfall", "Du-Escanciano ES", score, 2 * ndtr(-abs(score)), readings)
+    size = check_from_pvalue("shortfall", "Du-Escanciano ES", score, 2 * ndtr(-abs(score)), readings)
     key, name = "shortfall-independence", "Du-Escanciano ES, independence"
     if np.count_nonzero(exceedance < tail) < 2 or count <= _SHORTFALL_LAGS:
         return size, not_run(key, name, "it needs two breaches")
@@ -96,7 +96,7 @@ def shortfall(exceedance: Floats, tail: float) -> tuple[Check, Check]:
         [np.mean(depth[lag:] * depth[: count - lag]) for lag in range(_SHORTFALL_LAGS + 1)]
     )
     statistic = count * float(np.sum((covariances[1:] / covariances[0]) ** 2))
-    return size, judged_by_chi_square(key, name, statistic, _SHORTFALL_LAGS, _SHORTFALL_RUNS)
+    return size, check_from_chi_square(key, name, statistic, _SHORTFALL_LAGS, _SHORTFALL_RUNS)
 
 
 def basel(hits: Hits, level: float) -> Basel | None:
