@@ -63,6 +63,7 @@ def template_bytes(macros: bool) -> bytes:
         else:
             note = "To update, run: pyxl-garch refresh"
             sheets[SUMMARY].write_string(1, summary.DATA_DATE.left - 1, note, formats("note"))
+            sheets[REPORT].write_string(*(at - 1 for at in report.BUTTON_CELL), note, formats("note"))
     return output.getvalue()
 
 

@@ -3,6 +3,8 @@
 from xlsxwriter.worksheet import Worksheet
 
 from pyxl_garch.sheets import catalogue as names
+from pyxl_garch.sheets import report
+from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 
 _A4 = 9
 _FOOTER = "&L&8&F, &A{}&R&8Page &P of &N"
@@ -36,5 +38,8 @@ def set_up_page(sheet: Worksheet) -> None:
     sheet.fit_to_pages(1, int(name in _ONE_PAGE or name in _PRINT_AREAS))
     sheet.set_margins(0.5, 0.5, 0.5, 0.7)
     sheet.set_footer(_FOOTER.format(_CUT if name in _PRINT_AREAS else ""))
+    if name == names.REPORT:
+        # Spelled out, since XlsxWriter would shorten it to whole columns, on which openpyxl warns.
+        sheet.print_area_range = f"{name}!$A$1:{absolute(LAST_ROW, report.BUTTON_CELL[1] - 1)}"
     if name in _PRINT_AREAS:
         sheet.print_area(_PRINT_AREAS[name])

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import inspect
 import re
 import subprocess
@@ -68,6 +69,27 @@ def test_a_layer_imports_only_those_before_it(layer):
         or name[0] in TEST_ONLY | BARRED.get(layer, set())
     ]
     assert wrong == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions count, and so do those for type checking alone."""
+    files = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    del files["pyxl_garch"]  # It offers every layer's public names, and every layer reads its version.
+    graph = {}
+    for module, path in files.items():
+        names = (".".join(name if ".".join(name) in files else name[:-1]) for name in imports_of(path))
+        graph[module] = {name for name in names if name in files and name != module}
+    assert sum(map(len, graph.values())) > len(graph)
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_the_status_line_needs_only_the_standard_library():
+    script = "import pyxl_garch.sheets.status as status; print(status.failed('Why').blocks[0].columns[0][0])"
+    run = subprocess.run([sys.executable, "-S", "-c", script], cwd=PACKAGE.parent, capture_output=True)
+    assert run.stdout.startswith(b"STALE"), run.stderr
 
 
 def test_the_public_names():

@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 
 from pyxl_garch.excel.headless.book import FileBook
+from pyxl_garch.excel.upgrade.template import Template
+from pyxl_garch.sheets.catalogue import FORMAT_VERSION, GENERATED, SHEETS, sheets_of
+from pyxl_garch.sheets.pages import pages_of
 from tests.support.packages import cells_of
 from tests.support.workbooks import assert_live, beside, published, refreshed, stored_values
 
@@ -30,6 +33,15 @@ def test_a_released_format_regenerates_with_its_inputs_and_results(office, tmp_p
     assert dict(fit.params) == pytest.approx({name: beside(before, name) for name in fit.params}, rel=1e-4)
     assert beside(book.values("Summary"), "My own note", column=7) == 42
     assert_live(office, book)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
+def test_the_layout_of_a_released_format_has_not_changed(version):
+    """A run would take a panel that has grown, or a new one without `since`, for rows that a user deleted."""
+    released = Template(version, macros=False).book
+    assert released.sheet_names() == list(sheets_of(version))
+    frames = {name: page.frame for name, page in pages_of(version).items() if name in GENERATED}
+    assert frames == {name: released.named_area(SHEETS[name].mark) for name in frames}
 
 
 def test_format_2_keeps_its_positions_and_history(tmp_path):

@@ -185,6 +185,7 @@ def test_sheets_of_the_users_with_the_newest_names_are_unharmed_and_block_nothin
     def add(workbook):
         for name in theirs:
             workbook.create_sheet(name).append(["Verdict", 0.975])
+        workbook["Guide"].sheet_state = "hidden"
         label = next(cell for cell in workbook["Settings"]["A"] if cell.value == "Confidence")
         label.offset(column=1).value = "=Report!B1"
 
@@ -195,7 +196,7 @@ def test_sheets_of_the_users_with_the_newest_names_are_unharmed_and_block_nothin
     assert refreshed(path).results.settings.levels[0] == 0.975
     after = FileBook.open(path)
     assert [cells_of(after, name) for name in theirs] == [cells_of(before, name) for name in theirs]
-    assert visible(path)[0] == "GARCH Report" and set(tabs) <= set(visible(path))
+    assert visible(path)[0] == "GARCH Report" and [tab for tab in visible(path) if "GARCH" not in tab] == tabs
     assert stored_values(path, "GARCH Report")[3][1].startswith(status.DONE)
 
 

@@ -1,15 +1,22 @@
-"""What a cell holds once a value has been written to it."""
+"""What cells hold once values have been written to them."""
 
 import datetime as dt
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from math import isfinite
+from typing import Any, Literal
 
 from pyxl_garch.series.base.epoch import excel_epoch
-from pyxl_garch.sheets.grid.cells import Value, without_underflow
+from pyxl_garch.sheets.grid.cells import Cell, Value, without_underflow
 
 MAX_TEXT = 32_767
+Kind = Literal["numbers", "dates", "others"]
 
 # Spreadsheets disagree about the serial numbers of January and February 1900.
 _FIRST_DAY = {False: dt.datetime(1900, 3, 1), True: excel_epoch(date1904=True)}
 _DAY = dt.timedelta(days=1)
+# From here on both of Excel's calendars simply count days.
+_PLAIN_DATES = dt.datetime(1904, 1, 1)
 
 
 def stored(value: Value, date1904: bool) -> bool | int | float | str | None:
@@ -36,3 +43,19 @@ def clipped(text: str) -> str:
     if len(units) <= 2 * MAX_TEXT:
         return text
     return units[: 2 * (MAX_TEXT - 1)].decode("utf-16-le", "ignore") + "…"
+
+
+def stretches(cells: Iterable[Cell], date1904: bool) -> Iterator[tuple[Kind, list[Any]]]:
+    """A long column as stretches of one type, so that each can be handled at once.
+
+    Numbers are finite floats, and dates their serial numbers. Other cells come as they are.
+    """
+    epoch = excel_epoch(date1904)
+    for kind, alike in groupby(cells, type):
+        stretch: list[Any] = list(alike)
+        if kind in (float, int) and isfinite(sum(stretch)):
+            yield "numbers", stretch if kind is float else list(map(float, stretch))
+        elif kind is dt.datetime and not any(day.tzinfo for day in stretch) and min(stretch) >= _PLAIN_DATES:
+            yield "dates", [(day - epoch) / _DAY for day in stretch]
+        else:
+            yield "others", stretch

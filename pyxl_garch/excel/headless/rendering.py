@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pyxl_garch.excel.base.stored import clipped, serial
-from pyxl_garch.excel.base.stretches import Kind, stretches
+from pyxl_garch.excel.base.stored import Kind, clipped, serial, stretches
 from pyxl_garch.excel.headless.xml_text import escape
 from pyxl_garch.sheets.grid.cells import Cell, Column, Formula
 from pyxl_garch.sheets.grid.columns import FilledColumn

@@ -86,7 +86,7 @@ class Splice:
                 yield self._row(old, self._take(top, top + 1), 0)
                 continue
             for start, stop in self._bands(top, top + height):
-                yield self._like_rows(islice(old.rows(), start - top, stop - top), start, stop)
+                yield self._render_uniform_rows(islice(old.rows(), start - top, stop - top), start, stop)
         yield from self._added_rows(done + 1, LAST_ROW + 1)
 
     def _added_rows(self, top: int, end: int) -> Iterator[str]:
@@ -95,7 +95,9 @@ class Splice:
             if any(area.top <= first <= area.bottom for area, _ in self._feeds):
                 for start in range(first, last, _ROWS_AT_ONCE):
                     stop = min(start + _ROWS_AT_ONCE, last)
-                    yield self._like_rows((Row(number, "", "") for number in range(start, stop)), start, stop)
+                    yield self._render_uniform_rows(
+                        (Row(number, "", "") for number in range(start, stop)), start, stop
+                    )
 
     def _bands(self, top: int, end: int) -> Iterator[tuple[int, int]]:
         """The rows from `top` up to `end`, cut wherever a block or a cleared area starts or stops."""
@@ -109,8 +111,8 @@ class Splice:
             for column, cells in enumerate(columns, area.left)
         }
 
-    def _like_rows(self, old: Iterator[Row], start: int, stop: int) -> str:
-        """Rows of one form, in one band. One template serves them all if their new cells are alike too."""
+    def _render_uniform_rows(self, old: Iterator[Row], start: int, stop: int) -> str:
+        """Rows of the same markup and blocks. One template serves if their new cells are alike."""
         first, new = next(old), self._take(start, stop)
         template = self._template_for(first, new, 0)
         is_mixed = any(len(set(map(type, cells))) > 1 for cells in new.values())

@@ -19,7 +19,7 @@ from pyxl_garch.excel.base.tabs import Tabs, sheets_in
 from pyxl_garch.excel.live.applescript import AppleScript
 from pyxl_garch.excel.live.com import Com
 from pyxl_garch.excel.live.dialects import Dialect, Survey, Worksheet, size_of
-from pyxl_garch.excel.live.merging import MERGED_ROWS, Merged, Place, Rectangle, blank, merged
+from pyxl_garch.excel.live.merging import MERGED_ROWS, Merged, Rectangle, blank, merged
 from pyxl_garch.excel.live.sheet_reader import check_unprotected, sheet_contents, sheet_values
 from pyxl_garch.excel.live.transfers import Fill, Formulas, LongText, Transfer, Values, WriteBatcher
 from pyxl_garch.sheets.catalogue import (
@@ -32,7 +32,7 @@ from pyxl_garch.sheets.catalogue import (
     STATUS_CELL,
     SUMMARY,
 )
-from pyxl_garch.sheets.grid.cells import Area, Block, Formula, Update, Value
+from pyxl_garch.sheets.grid.cells import Area, Block, Formula, Place, Update, Value
 
 _PIECE_LENGTH = 255
 # On these the order of a run's writes does not matter.

@@ -9,9 +9,8 @@ from itertools import product
 
 from pyxl_garch.excel.live.dialects import box_of, shape_of, size_of
 from pyxl_garch.excel.live.transfers import Formulas, Typed, Values
-from pyxl_garch.sheets.grid.cells import Area
+from pyxl_garch.sheets.grid.cells import Area, Place
 
-Place = tuple[int, int]
 Rectangle = Values | Formulas
 
 # Only this far down is a sheet remembered as it was read, and so only there are writes merged.
@@ -55,10 +54,10 @@ def blank(area: Area) -> Values:
 
 
 def _as_one(area: Area, parts: list[Rectangle], cells: Mapping[Place, Typed]) -> Merged:
-    return Merged(_written(area, cells), [_written(part.area, cells) for part in parts])
+    return Merged(_as_formulas(area, cells), [_as_formulas(part.area, cells) for part in parts])
 
 
-def _written(area: Area, cells: Mapping[Place, Typed]) -> Formulas:
+def _as_formulas(area: Area, cells: Mapping[Place, Typed]) -> Formulas:
     columns, rows = range(area.left, area.right + 1), range(area.top, area.bottom + 1)
     return Formulas(area, [[cells.get((row, column), "") for column in columns] for row in rows])
 

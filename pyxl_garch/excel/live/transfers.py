@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby, islice
 
 from pyxl_garch.excel.base.cell_set import area_of
-from pyxl_garch.excel.base.stored import stored
-from pyxl_garch.excel.base.stretches import stretches
+from pyxl_garch.excel.base.stored import stored, stretches
 from pyxl_garch.sheets.grid.cells import Area, Block, Cell, Column, Formula, without_underflow
 from pyxl_garch.sheets.grid.columns import FilledColumn
 

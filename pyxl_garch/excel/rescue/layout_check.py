@@ -12,10 +12,9 @@ from pyxl_garch.excel.base.book import Book, Known, contents_unless
 from pyxl_garch.excel.rescue.fingerprints import Content
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import SHEETS
-from pyxl_garch.sheets.grid.cells import Block
+from pyxl_garch.sheets.grid.cells import Block, Place
 from pyxl_garch.sheets.grid.layout import Page
 
-Place = tuple[int, int]
 Contents = Iterable[tuple[int, int, Content]]
 
 _START_AGAIN = "delete the sheet and run `pyxl-garch upgrade` on the workbook, which puts in a fresh one"

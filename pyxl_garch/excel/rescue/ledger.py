@@ -19,8 +19,7 @@ from numpy.typing import NDArray
 
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.base.cell_set import area_of
-from pyxl_garch.excel.base.stored import clipped, stored
-from pyxl_garch.excel.base.stretches import stretches
+from pyxl_garch.excel.base.stored import clipped, stored, stretches
 from pyxl_garch.excel.rescue.fingerprints import EMPTY, ColumnFingerprints, of_numbers, of_texts
 from pyxl_garch.sheets.catalogue import LEDGER
 from pyxl_garch.sheets.grid.cells import Area, Block, Cell, Column, Formula

@@ -7,7 +7,6 @@ from functools import partial
 
 from pyxl_garch.excel.base.book import Book, Known, contents_unless
 from pyxl_garch.excel.base.cell_set import CellSet, area_of
-from pyxl_garch.excel.base.visibility import TabChanges
 from pyxl_garch.excel.rescue.dated_notes import dated_tables, moved_notes
 from pyxl_garch.excel.rescue.fingerprints import Content, kind_of
 from pyxl_garch.excel.rescue.layout_check import Contents, LayoutCheck
@@ -62,22 +61,19 @@ def rescue(
     version: int = FORMAT_VERSION,
     *,
     ledger: Ledger | None = None,
-    memo: str = "",
-    tabs: TabChanges | None = None,
+    memos: tuple[str, str] = ("", ""),
     more: Sequence[RescuedRow] = (),
 ) -> tuple[Update, list[Message]]:
     """The update with its clears, rescued cells and ledger, and the warnings that go with them.
 
-    `memo` and that of `tabs` are left on the ledger for the next run, and `more` has further rows for
-    Rescued. A writer that can be stopped part of the way loses nothing if it writes Rescued first, and then
-    keeps to the update's order.
+    `memos` go on the ledger for the next run, and `more` has further rows for Rescued. A writer that can
+    be stopped part of the way loses nothing if it writes Rescued first, and then keeps to the update's order.
     """
     pages = pages_of(version)
     sheets = [*pages, *{area.sheet for area in update.clear} & {DOWNLOADS}]
     checks = {sheet: LayoutCheck(book, pages[sheet]) for sheet in GENERATED if sheet in pages}
     contents = {sheet: partial(_contents, book, sheet, checks.get(sheet)) for sheet in sheets}
     ledger = ledger or Ledger.read(book)
-    tabs = tabs or TabChanges()
     results = [block for block in update.blocks if block.sheet in sheets and not _is_input(block, pages)]
     record = record_of(results, book.date1904)
     if ledger.records:
@@ -85,11 +81,13 @@ def rescue(
     else:
         findings = _by_guess(contents, update, record, pages)
     findings = [_with_notes(found, pages.get(found.sheet), update, book.date1904) for found in findings]
-    clear = [area for found in findings for area in CellSet(found.old).without(_written(update, found.sheet))]
+    clear = [
+        area for found in findings for area in CellSet(found.old).without(_cells_written(update, found.sheet))
+    ]
     untouched = [entry for old in ledger.records for entry in old if entry.area.sheet not in sheets]
-    first, last = ledger.replaced_by([*record, *untouched], memo, tabs.memo)
+    first, last = ledger.replaced_by([*record, *untouched], *memos)
     rows = [row for found in findings for row in _rescued_rows(found)]
-    shown = dict(tabs.shown)
+    shown = dict(update.shown)
     if rows or more:
         shown[RESCUED] = True
         first.insert(
@@ -102,7 +100,7 @@ def rescue(
     return extended, list(_warnings(findings, guessed=not ledger.records))
 
 
-def _written(update: Update, sheet: str) -> CellSet:
+def _cells_written(update: Update, sheet: str) -> CellSet:
     areas = [*(area_of(block) for block in update.blocks if block.height), *update.clear, _STATUS]
     return CellSet(area for area in areas if area.sheet == sheet)
 
@@ -131,7 +129,7 @@ def _diff(
 ) -> SheetDiff:
     entries = [[entry for entry in record if entry.area.sheet == sheet] for record in records]
     date_columns = [table.date_column for table in dated_tables(page)] if page else []
-    return SheetDiff(contents, entries, CellSet([*old, *_written(update, sheet).areas]), date_columns)
+    return SheetDiff(contents, entries, CellSet([*old, *_cells_written(update, sheet).areas]), date_columns)
 
 
 def _by_ledger(

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from pyxl_garch.errors import WorkbookError
-from pyxl_garch.excel.base import visibility
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.base.resources import sample_path, template_bytes
 from pyxl_garch.excel.headless.book import FileBook
@@ -15,14 +14,16 @@ from pyxl_garch.excel.rescue.typed_cells import rescue
 from pyxl_garch.excel.run.analysing import analysed
 from pyxl_garch.excel.run.reading import Arguments, joined, read_inputs
 from pyxl_garch.excel.run.recording import recorded
+from pyxl_garch.excel.run.visibility import arrange_tabs
 from pyxl_garch.run.progress import Say, silent
 from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.grid import Grid
+from pyxl_garch.series.base.phrases import counted
 from pyxl_garch.series.files import load_grid
 from pyxl_garch.sheets import report, status
 from pyxl_garch.sheets.grid.cells import Update
 from pyxl_garch.sheets.results.record import Inputs
-from pyxl_garch.sheets.workbook import lay_out, sheets_in_use
+from pyxl_garch.sheets.workbook import lay_out
 
 
 def regenerate(
@@ -63,11 +64,15 @@ def regenerate(
     )
     update = joined(history.update, given.update, lay_out(results, inputs), history.chart)
     saved = [*given.messages.rescued, *history.rescued]
-    tabs = None
-    if version >= visibility.FIRST_FORMAT:
-        tabs = visibility.arrange(book, sheets_in_use(results, inputs), results, given.ledger.tabs_memo)
+    shown, tabs_memo = arrange_tabs(book, given.ledger, results, inputs)
     update, rescued = rescue(
-        book, update, now, version, ledger=given.ledger, memo=memo, tabs=tabs, more=saved
+        book,
+        replace(update, shown=shown),
+        now,
+        version,
+        ledger=given.ledger,
+        memos=(memo, tabs_memo),
+        more=saved,
     )
     book.apply(report.with_status(update, _status(results, rescued, now)))
     return replace(results, warnings=(*rescued, *results.warnings))
@@ -103,5 +108,5 @@ def build(
 
 def _status(results: Results, rescued: Sequence[str], now: dt.datetime) -> Update:
     count = len(results.warnings)
-    warnings = f"{count} warning{'s' * (count > 1)}: see below." if count else "No warnings."
+    warnings = f"{counted(count, 'warning')}: see below." if count else "No warnings."
     return status.done(" ".join([f"on {now:%Y-%m-%d at %H:%M} UTC.", warnings, *rescued]))

@@ -12,8 +12,8 @@ from pyxl_garch.excel.calculation.input_sheets import InputMessages, InputSheets
 from pyxl_garch.excel.rescue.ledger import Ledger
 from pyxl_garch.excel.run.last_run import LastRun
 from pyxl_garch.excel.run.positions import from_file, on_sheet
+from pyxl_garch.excel.run.preparing import prepare
 from pyxl_garch.excel.run.prices import Prices, downloaded, imported, pasted
-from pyxl_garch.excel.upgrade.preparing import prepare
 from pyxl_garch.messages import note
 from pyxl_garch.run.fitting import spec_of
 from pyxl_garch.run.positions.held_series import failed_download, tickers_of

@@ -6,9 +6,9 @@ from pyxl_garch.excel.base.cell_set import CellSet
 from pyxl_garch.excel.headless.sheet_xml import corners
 from pyxl_garch.excel.headless.styles import row_style
 from pyxl_garch.excel.upgrade.style_map import StyleMap
-from pyxl_garch.excel.upgrade.template import Place, Template
+from pyxl_garch.excel.upgrade.template import Template
 from pyxl_garch.excel.upgrade.worksheet import Attributes, Worksheet
-from pyxl_garch.sheets.grid.cells import Area
+from pyxl_garch.sheets.grid.cells import Area, Place
 
 _STYLE_KEYS = ("s", "style")
 

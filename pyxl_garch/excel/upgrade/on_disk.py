@@ -13,6 +13,7 @@ from pyxl_garch.excel.headless.saving import identity, replace_file
 from pyxl_garch.excel.run.jobs import regenerate
 from pyxl_garch.excel.run.targets import Job
 from pyxl_garch.excel.upgrade.merge import merge
+from pyxl_garch.messages import Message
 from pyxl_garch.run.progress import Say, silent
 from pyxl_garch.sheets.catalogue import FORMAT_VERSION
 
@@ -22,7 +23,7 @@ class Upgraded:
     """`message` completes a line that starts with the workbook's name."""
 
     message: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     warnings: tuple[str, ...] = ()
 
 

@@ -51,6 +51,12 @@ def cells_of_rule(rule: Any) -> CellSet:
 
 def merge_validations(sheet: Worksheet, old: Worksheet, new: Worksheet) -> None:
     unchanged = set(map(canonical, validations(old)))
+    withdrawn = unchanged - set(map(canonical, validations(new)))
+    for rules in sheet.root.findall("{*}dataValidations"):
+        rules[:] = [rule for rule in rules if canonical(rule) not in withdrawn]
+        rules.set("count", str(len(rules)))
+        if not len(rules):
+            sheet.root.remove(rules)
     for rule in validations(new):
         if canonical(rule) not in unchanged:
             set_validation(sheet, rule, cells_of_rule(rule).areas)

@@ -8,11 +8,11 @@ from pyxl_garch.excel.upgrade.labels import Edit, edit
 from pyxl_garch.excel.upgrade.parts import canonical
 from pyxl_garch.excel.upgrade.rules import cells_of_rule, set_validation, validations
 from pyxl_garch.excel.upgrade.style_map import StyleMap
-from pyxl_garch.excel.upgrade.template import Place, Template
+from pyxl_garch.excel.upgrade.template import Template
 from pyxl_garch.excel.upgrade.worksheet import Worksheet
 from pyxl_garch.run.settings import SETTINGS as DECLARED
 from pyxl_garch.sheets.catalogue import SETTINGS
-from pyxl_garch.sheets.grid.cells import Area, Cell
+from pyxl_garch.sheets.grid.cells import Area, Cell, Place
 from pyxl_garch.sheets.inputs.settings import LIMIT_HEADINGS, LIMIT_ROWS, SettingsSheet, cells_of
 
 _HEADING = "More settings, added by pyxl-garch upgrade"

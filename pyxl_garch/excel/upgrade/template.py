@@ -12,9 +12,8 @@ from pyxl_garch.excel.upgrade.parts import Parts
 from pyxl_garch.excel.upgrade.style_map import cell_style_keys
 from pyxl_garch.excel.upgrade.worksheet import Worksheet
 from pyxl_garch.sheets.catalogue import FORMAT_VERSION
-from pyxl_garch.sheets.grid.cells import Cell, Formula
+from pyxl_garch.sheets.grid.cells import Cell, Formula, Place
 
-Place = tuple[int, int]
 _FORMULAS = tuple("{*}" + tag for tag in ("f", "formula", "formula1", "formula2", "definedName"))
 
 

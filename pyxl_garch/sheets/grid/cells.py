@@ -26,6 +26,8 @@ class Formula(NamedTuple):
 
 
 Cell = Value | Formula
+# Row and column, from 1.
+Place = tuple[int, int]
 
 
 class Column(Protocol):

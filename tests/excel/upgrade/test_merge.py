@@ -1,4 +1,4 @@
-"""The blank template of format 1, upgraded, is the installed template. openpyxl is the judge."""
+"""The blank template of each released format, upgraded, is the installed template. openpyxl is the judge."""
 
 import io
 import warnings
@@ -13,7 +13,7 @@ from pyxl_garch.excel.upgrade.merge import merge
 from pyxl_garch.excel.upgrade.parts import Parts
 from pyxl_garch.excel.upgrade.template import Template
 from pyxl_garch.run.settings import SETTINGS as DECLARED
-from pyxl_garch.sheets.catalogue import ALL, SETTINGS
+from pyxl_garch.sheets.catalogue import ALL, FORMAT_VERSION, SETTINGS
 from pyxl_garch.sheets.inputs.settings import SettingsSheet
 from tests.support.packages import audit, parts_of
 from tests.support.workbooks import NOW
@@ -24,9 +24,14 @@ def loaded(data):
         return openpyxl.load_workbook(io.BytesIO(data))
 
 
+@pytest.fixture(scope="module", params=[pytest.param(1, marks=pytest.mark.slow), 2])
+def version(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def upgraded():
-    book = Template(1, macros=True).book
+def upgraded(version):
+    book = Template(version, macros=True).book
     assert merge(book, NOW).warnings == ()
     return book
 
@@ -108,13 +113,14 @@ def test_the_tabs_names_and_macros_are_those_of_a_new_workbook(both, upgraded, t
     assert audit(tmp_path / "book.xlsm") == set()
 
 
-def test_settings_keeps_its_rows_and_gains_those_that_change_no_figure(both, upgraded):
-    released = Template(1, macros=True).book.values(SETTINGS)
+def test_settings_keeps_its_rows_and_gains_those_that_change_no_figure(both, upgraded, version):
+    released = Template(version, macros=True).book.values(SETTINGS)
     rows = upgraded.values(SETTINGS)
     assert [row[:2] for row in rows[: len(released)]] == [row[:2] for row in released]
     sheet = SettingsSheet(rows)
     assert all(map(sheet.has_row, DECLARED.values()))
-    assert sheet.read() == SettingsSheet(released, 1).read() and sheet.read().headline == "model"
+    assert sheet.read() == SettingsSheet(released, version).read()
+    assert (sheet.read().headline == "model") == (version == 1)
     got, wanted = ({cell.value: cell.offset(column=1) for cell in book[SETTINGS]["A"]} for book in both)
     for label in (label for setting in DECLARED.values() for label in setting.labels):
         a, b = got[label], wanted[label]
@@ -157,10 +163,14 @@ def test_a_signed_project_keeps_its_bytes():
     assert (book.package.read("xl/vbaProject.bin"), book.values("xlwings.conf")) == (project, conf)
 
 
-def test_styles_do_not_pile_up_and_nothing_is_left_to_merge(upgraded):
+def test_styles_do_not_pile_up_and_nothing_is_left_to_merge(upgraded, version):
     ours, released, fresh = (
         book.package.xml("xl/styles.xml")
-        for book in (upgraded, Template(1, macros=True).book, Template(2, macros=True).book)
+        for book in (
+            upgraded,
+            Template(version, macros=True).book,
+            Template(FORMAT_VERSION, macros=True).book,
+        )
     )
     for kind in ("fonts", "fills", "borders", "cellXfs", "dxfs"):
         sizes = [len(styles.find("{*}" + kind)) for styles in (ours, released, fresh)]

@@ -10,11 +10,12 @@ from openpyxl.workbook.defined_name import DefinedName
 from pyopenvba import ExcelFile
 
 from pyxl_garch.excel.headless.book import FileBook
-from pyxl_garch.excel.upgrade.preparing import OLDER_FORMAT
+from pyxl_garch.excel.run.preparing import OLDER_FORMAT
 from pyxl_garch.excel.upgrade.template import Template
 from pyxl_garch.sheets import status
 from pyxl_garch.sheets.catalogue import ALL, FORMAT_VERSION, GENERATED, RESCUED_HEADER_ROW
 from pyxl_garch.sheets.grid.cells import Block, Update
+from pyxl_garch.sheets.history.published import read_history
 from pyxl_garch.sheets.pages import PAGES
 from tests.support.button import opened_with_button
 from tests.support.command import run
@@ -129,6 +130,29 @@ def test_the_button_gives_the_same_figures_before_and_after(office, path, progra
     press(office, old, by_name=program == "LibreOffice")
     upgrade(path)
     press(office, path, by_name=program == "LibreOffice")
+
+
+@pytest.mark.slow
+def test_format_2_passes_its_button_and_refresh_before_and_after_with_history_whole(office, tmp_path):
+    path = Path(shutil.copy(RELEASED.with_name("format-2.xlsm"), tmp_path))
+    record = published(FileBook.open(path))
+
+    def assert_whole(rows):
+        entries = list(read_history(rows)[0].entries.values())
+        assert entries[0] == record[0] and len(entries) == len(record)
+        assert "Seen and signed" in str(rows)
+
+    for _ in range(2):
+        with opened_with_button(office, path) as session:
+            assert session.press().code == 0
+            assert session.status.startswith(status.DONE) and "Rescued" not in session.status
+            assert session.document.errors() == {}
+            pressed = session.document.named("PortfolioVaR")
+            assert "Seen and signed" in str(session.document.values("History"))
+        assert refreshed(path).results.portfolio.loss.var_money == pytest.approx(pressed, rel=1e-6)
+        assert_whole(FileBook.open(path).values("History"))
+        upgrade(path)
+    assert openpyxl.load_workbook(path).active.title == "Report"
 
 
 def test_an_upgraded_workbook_is_fully_calculated(office, path):
