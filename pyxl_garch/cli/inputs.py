@@ -6,12 +6,13 @@ from pathlib import Path
 import click
 
 from pyxl_garch.messages import Message, key_of, note, warning
+from pyxl_garch.run.positions.settling import check_online
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.files import load_prices
-from pyxl_garch.series.readers.yahoo import download
+from pyxl_garch.series.readers.yahoo import download, split_tickers
 from pyxl_garch.series.table import Table, parse_table
 
 
@@ -34,6 +35,7 @@ def read_input(path: tuple[Path, ...] | None, sheet: str | None, settings: Setti
         return Input(parse_table(load_prices(path, sheet), settings.read_options))
     if not settings.ticker:
         raise click.UsageError("There is no data to read. Name a file, or give --ticker.")
+    check_online(settings, split_tickers(settings.ticker))
     fetched = download(settings.ticker, settings.start, settings.end, progress=say)
     options = replace(settings.read_options, date_column=None)
     return Input(

@@ -7,7 +7,7 @@ from pathlib import Path
 from pyxl_garch.errors import DownloadError, InputError
 from pyxl_garch.run.analysis import analyse
 from pyxl_garch.run.portfolio.portfolio_run import add_portfolio
-from pyxl_garch.run.positions.held_series import failed_download, held_series, tickers_of
+from pyxl_garch.run.positions.settling import check_online, failed_download, settle, tickers_of
 from pyxl_garch.run.positions.table import Positions, load_positions
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.results import Results
@@ -24,21 +24,22 @@ def analyse_positions(
 ) -> Results:
     """The series in detail is that of Column, or else the first one held that can be fitted."""
     say("reading the data")
-    positions = load_positions(path, settings.decimal)
+    positions = load_positions(path, settings)
     own = None if data is None else parse_table(load_prices(data, sheet), settings.read_options)
     tables, notes, missing = [] if own is None else [own], [], {}
-    if tickers := [*split_tickers(settings.ticker or ""), *tickers_of(positions, own)]:
+    if tickers := [*split_tickers(settings.ticker or ""), *tickers_of(positions, own, settings)]:
         try:
+            check_online(settings, tickers)
             fetched = download(tickers, settings.start, settings.end, progress=say)
         except DownloadError as error:
             if own is None:
                 raise
-            raise failed_download(positions, own, str(error)) from None
+            raise failed_download(positions, own, settings, str(error)) from None
         options = replace(settings.read_options, date_column=None)
         tables.append(parse_table(Grid.from_sheet("Yahoo", fetched.rows), options))
         notes.append(f"{fetched.source}, fetched {fetched.time:%Y-%m-%d %H:%M} UTC.")
         missing = dict(fetched.failures)
-    prices = held_series(positions, tables, missing)
+    positions, prices = settle(positions, own, settings, tables[-1] if tickers else None, missing)
     if settings.column is not None:
         results = analyse(tables[0].read(settings.column), settings, say, tables[0])
     else:
@@ -54,7 +55,9 @@ def _first_that_fits(
 ) -> Results:
     """A peg has no model of its own, and yet may be held."""
     errors = []
-    for name, duration in {position.series: position.duration for position in positions.held}.items():
+    for name, duration in {
+        position.series: position.duration for position in positions.held if position.series
+    }.items():
         try:
             return analyse(prices[name], replace(settings, duration=duration), say, table)
         except InputError as error:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyxl_garch.run.portfolio.measuring import analyse_portfolio
 from pyxl_garch.run.portfolio.valuation import value_positions
-from pyxl_garch.run.positions.held_series import held_series
+from pyxl_garch.run.positions.settling import settle
 from pyxl_garch.run.positions.table import read_positions
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.grid import Grid
@@ -34,8 +34,8 @@ def positions_of(*rows, headings=HEADINGS):
 
 
 def valued(prices, *rows, **changes):
-    positions = positions_of(*rows)
-    return value_positions(positions, held_series(positions, [table_of(prices)], {}), Settings(**changes))
+    settings = Settings(**changes)
+    return value_positions(*settle(positions_of(*rows), table_of(prices), settings), settings)
 
 
 def analysed(prices, *rows, **changes):

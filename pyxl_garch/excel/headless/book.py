@@ -1,5 +1,6 @@
 """A workbook in a file."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -17,7 +18,8 @@ from pyxl_garch.excel.headless.saving import check_writable, current_digest, dig
 from pyxl_garch.excel.headless.sheet_xml import SheetXml
 from pyxl_garch.excel.headless.splice import Splice
 from pyxl_garch.excel.headless.styles import date_styles
-from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS, SETTINGS
+from pyxl_garch.run.positions.headings import BASIC_HEADINGS
+from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS, POSITIONS, SETTINGS
 from pyxl_garch.sheets.grid.cells import Area, Block, Formula, Update, Value
 
 _PRICES = (DATA, DOWNLOADS)
@@ -164,7 +166,10 @@ class FileBook:
 
     def _spliced(self, sheet: str, blocks: list[Block], clear: list[Area]) -> Iterator[bytes]:
         dated = self._date_styles if sheet in _PRICES else ()
-        yield from Splice(self._sheet(sheet), blocks, clear, self.date1904, dated).chunks()
+        chunks = Splice(self._sheet(sheet), blocks, clear, self.date1904, dated).chunks()
+        if sheet == POSITIONS and any(map(_fills_folded_columns, blocks)):
+            yield re.sub(rb'(<(?:\w+:)?col [^>]*?) (?:hidden|collapsed)="(?:1|true)"', rb"\1", next(chunks))
+        yield from chunks
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -177,3 +182,9 @@ class FileBook:
                 f"{self.name} is left as it was, since the folder for temporary files cannot be used "
                 f"({fault.strerror}). Free some space on its disk and run again."
             ) from None
+
+
+def _fills_folded_columns(block: Block) -> bool:
+    """Whether it writes terms of contracts on Positions, which must then be seen."""
+    folded = block.columns[max(0, len(BASIC_HEADINGS) + 1 - block.left) :]
+    return any(cell is not None for column in folded for cell in list(column)[1:])

@@ -19,6 +19,7 @@ from pyxl_garch.excel.data_sheet.readjusting import Readjustment
 from pyxl_garch.excel.data_sheet.replacing import replaced
 from pyxl_garch.excel.run.last_run import LastRun
 from pyxl_garch.messages import note
+from pyxl_garch.run.positions.settling import check_online
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.regressors import columns_used
 from pyxl_garch.run.settings import Settings
@@ -26,7 +27,7 @@ from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.limits import check_workbook_rows
 from pyxl_garch.series.base.read_options import ReadOptions
-from pyxl_garch.series.readers.yahoo import download
+from pyxl_garch.series.readers.yahoo import download, split_tickers
 from pyxl_garch.series.table import Table, parse_table
 from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS
 from pyxl_garch.sheets.grid.cells import Block, Update, whole_sheet
@@ -104,6 +105,7 @@ def downloaded(sheets: InputSheets, settings: Settings, fresh: bool, say: Say, *
     rows, update = sheets.get(DOWNLOADS).rows, Update()
     stored = Stored.read(rows)
     if fresh or stored is None or stored.request != request_of(settings):
+        check_online(settings, split_tickers(settings.ticker or ""))
         say("downloading prices")
         got = download(settings.ticker or "", settings.start, settings.end)
         stored = Stored(

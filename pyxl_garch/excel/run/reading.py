@@ -16,13 +16,13 @@ from pyxl_garch.excel.run.preparing import prepare
 from pyxl_garch.excel.run.prices import Prices, downloaded, imported, pasted
 from pyxl_garch.messages import note
 from pyxl_garch.run.fitting import spec_of
-from pyxl_garch.run.positions.held_series import failed_download, tickers_of
+from pyxl_garch.run.positions.settling import failed_download, settle, tickers_of
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.readers.yahoo import split_tickers
-from pyxl_garch.sheets.catalogue import DATA, POSITIONS, SETTINGS
+from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS, POSITIONS, SETTINGS
 from pyxl_garch.sheets.grid.cells import Update
 from pyxl_garch.sheets.inputs.settings import WIDTH, SettingsSheet
 from pyxl_garch.sheets.results.record import Rows
@@ -80,9 +80,9 @@ def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> G
     last = LastRun.read(ledger.memo, book)
     asked = _settings(sheets, version, request.changes).read()
     if request.positions is None:
-        positions, update, messages = on_sheet(sheets, version, asked.decimal), Update(), InputMessages()
+        positions, update, messages = on_sheet(sheets, version, asked), Update(), InputMessages()
     else:
-        positions, update, messages = from_file(sheets, version, request.positions, asked.decimal)
+        positions, update, messages = from_file(sheets, version, request.positions, asked)
     sources = _sources(sheets, asked, positions, last, request, say)
     changes = {**request.changes, **sources[0].changes}
     if _has_left_over_order(asked, last, request.changes):
@@ -94,9 +94,13 @@ def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> G
     sheets.check_calculated(SETTINGS, SETTINGS_COLUMNS)
     settings = sheet.read()
     if positions and sheets.get(POSITIONS).formulas:
-        positions = on_sheet(sheets, version, settings.decimal)
+        positions = on_sheet(sheets, version, settings)
         update = Update(list(sheets.blocks(POSITIONS)))
     sources = [prices.read_with(settings.read_options, book.date1904) for prices in sources]
+    if positions:
+        tables = {prices.sheet: prices.table for prices in sources}
+        missing = sources[-1].missing
+        positions = settle(positions, tables.get(DATA), settings, tables.get(DOWNLOADS), missing).positions
     update = joined(Update(list(sheets.blocks(SETTINGS))), update, *(prices.update for prices in sources))
     messages.rescued += sheets.rescued
     for prices in sources:
@@ -149,7 +153,7 @@ def _sources(
     elif not named and not (positions and len(sheets.get(DATA).rows) < 2):
         own = pasted(sheets, settings, last, positions.names(), request.append)
     table = own.table if own else None
-    held = [ticker for ticker in tickers_of(positions, table) if ticker not in named]
+    held = [ticker for ticker in tickers_of(positions, table, settings) if ticker not in named]
     if own and not held:
         return [own]
     wanted = replace(settings, ticker=", ".join([*named, *held])) if held else settings
@@ -158,7 +162,7 @@ def _sources(
     except DownloadError as error:
         if named:
             raise
-        raise DownloadError(str(failed_download(positions, table, str(error)))) from error
+        raise DownloadError(str(failed_download(positions, table, settings, str(error)))) from error
     return [own, fetched] if own else [fetched]
 
 

@@ -17,7 +17,7 @@ from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.install.wiring import CONF_SHEET
 from pyxl_garch.excel.rescue.layout_check import LayoutCheck
 from pyxl_garch.excel.rescue.listing import first_few, in_the_way
-from pyxl_garch.excel.upgrade import macros
+from pyxl_garch.excel.upgrade import macros, positions
 from pyxl_garch.excel.upgrade.cell_formats import merge_formats
 from pyxl_garch.excel.upgrade.defined_names import merge_names, restore_names
 from pyxl_garch.excel.upgrade.drawings import replace_charts
@@ -38,6 +38,7 @@ from pyxl_garch.sheets.catalogue import (
     DOWNLOADS,
     FORMAT_VERSION,
     GENERATED,
+    POSITIONS,
     REPORT,
     RESCUED,
     RESCUED_HEADER_ROW,
@@ -139,6 +140,12 @@ def _merge_sheet(
 ) -> list[Edit]:
     sheet, was, now = Worksheet(book.package, book.index.worksheets[name]), old.sheet(name), new.sheet(name)
     merge_page_setup(sheet, was, now)
+    if name == POSITIONS and old is not new:
+        positions.replace_help(parts, book, new)
+        if not positions.has_room(book):
+            edits = positions.headings_beside(book, sheet)
+            parts.write(sheet.part, sheet.to_bytes())
+            return edits
     merge_conditional_formats(sheet, was, now, styles)
     merge_validations(sheet, was, now)
     replace_charts(parts, sheet, name, old, new)

@@ -2,27 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, doubt, key_of, unique
+from pyxl_garch.messages import Message, unique
 from pyxl_garch.risk.book import Book, Holding, in_money
 from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.run.portfolio.contracts import contracts_of
 from pyxl_garch.run.portfolio.market import HeldMarket, held_market
-from pyxl_garch.run.positions.columns import DURATION, POSITION, QUANTITY, RATE
+from pyxl_garch.run.positions.columns import POSITION, QUANTITY
 from pyxl_garch.run.positions.table import Position, Positions
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
-from pyxl_garch.series.base.phrases import listed, quoted
+from pyxl_garch.series.base.phrases import quoted
 from pyxl_garch.series.base.vocabulary import CURRENCIES
-
-# A value beside a quantity may be from an earlier day's price.
-_STALE_VALUE = 0.25
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,7 @@ class Valuation:
     rows: tuple[ValuedRow, ...]
     book: Book
     messages: tuple[Message, ...]
-    """On the amounts, the contracts' terms and the prices."""
+    """On the contracts' terms and the prices."""
 
 
 def value_positions(positions: Positions, prices: Mapping[str, CleanSeries], settings: Settings) -> Valuation:
@@ -68,9 +65,8 @@ def value_positions(positions: Positions, prices: Mapping[str, CleanSeries], set
     amounts = np.bincount([row.holding for row in rows], [row.amount for row in rows]).tolist()
     names = _names(list(places), settings.currency)
     holdings = [Holding(name, amount, *key) for name, amount, key in zip(names, amounts, places, strict=True)]
-    doubts = _amount_warnings(positions, values, settings)
     return Valuation(
-        held, tuple(rows), Book(held.market, tuple(holdings)), unique([*doubts, *messages, *held.warnings])
+        held, tuple(rows), Book(held.market, tuple(holdings)), unique([*messages, *held.warnings])
     )
 
 
@@ -128,33 +124,3 @@ def _name(contract: Contract, home: str | None) -> str:
         return f"{name} cash" if contract.is_inverse or not contract.series else name
     strike = f"{contract.strike:,.10g}" if "strike" in kind.terms else None
     return " ".join(str(part) for part in (name, kind.name, strike, contract.date) if part)
-
-
-def _amount_warnings(
-    positions: Positions, unit_values: Sequence[float], settings: Settings
-) -> Iterator[Message]:
-    if settings.duration is not None and not any(each.duration for each in positions.held):
-        yield doubt(
-            "duration-on-settings",
-            f"Duration on Settings is for the series in detail alone, so the portfolio takes every series "
-            f"for a price. Give each bond its {DURATION} on Positions.",
-        )
-    by_quantity = [each for each in positions.held if each.value is None and each.price_scale == 1]
-    if pence := [each.series for each in by_quantity if each.series.upper().endswith(".L")]:
-        yield doubt(
-            "pence",
-            f"London prices are mostly in pence, so the {QUANTITY} of {listed(pence, 5)} may be valued 100 "
-            f"times too high. Check its value on Portfolio, and if so give it under {POSITION}.",
-        )
-    if settings.returns == "none":
-        return
-    for each, unit_value in zip(positions.held, unit_values, strict=True):
-        if each.value and each.quantity is not None and KINDS[each.kind].is_outright and not each.duration:
-            implied = each.quantity * each.multiplier * unit_value
-            if abs(implied / (each.value * each.value_scale) - 1) > _STALE_VALUE:
-                yield doubt(
-                    key_of("value-and-quantity", each.series),
-                    f"{each.places[POSITION]} is {each.value:,.0f}, which is what counts, but the {QUANTITY} "
-                    f"beside it is worth {implied:,.0f}. Clear the wrong one, or give its {RATE}.",
-                    each.places[POSITION],
-                )

@@ -5,36 +5,77 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.run.positions.columns import DATE, TYPE, Columns
+from pyxl_garch.risk.instruments import KINDS
+from pyxl_garch.run.positions.columns import Columns
+from pyxl_garch.run.positions.headings import CLASS, DATE, NAME, RIGHT, SERIES, STRIKE, TYPE
+from pyxl_garch.run.positions.symbols import option_of
 from pyxl_garch.series.base.epoch import excel_epoch
 from pyxl_garch.series.base.phrases import DATE_ORDER, quoted
-from pyxl_garch.series.base.vocabulary import words
+from pyxl_garch.series.base.vocabulary import word_set, words
 from pyxl_garch.series.cells.date_text import OPEN, SETTLED, date_fields
 
-KINDS = SHARE, CASH, FUTURE, FLOW, FORWARD, CALL, PUT, FLOATING = (
-    *("share", "cash", "future", "flow", "forward", "call", "put", "floating"),
-)
+SHARE, CASH, FUTURE, FLOW, FORWARD = "share", "cash", "future", "flow", "forward"
+CALL, PUT, FLOATING = "call", "put", "floating"
 _SYNONYMS = {
-    SHARE: "shares equity equities stock stocks etf etfs fund funds bond bonds adr reit",
-    FUTURE: "futures fut",
-    FLOW: "flows receivable receivables payable payables receipt payment invoice",
-    FORWARD: "forwards fwd",
-    CALL: "calls",
-    PUT: "puts",
-    FLOATING: "loan deposit floater",
+    SHARE: "shares, equity, equities, stock, stocks, stk, common stock, etf, etfs, fund, funds, mutual fund, "
+    "bond, bonds, adr, reit, index, commodity, spot",
+    FUTURE: "futures, fut, cfd",
+    FLOW: "flows, cash flow, cashflow, receivable, receivables, payable, payables, receipt, payment, invoice",
+    FORWARD: "forwards, fwd, fx forward",
+    CALL: "calls, call option",
+    PUT: "puts, put option",
+    FLOATING: "loan, deposit, floating rate",
 }
-_KIND_OF = {word: kind for kind, text in _SYNONYMS.items() for word in text.split()}
+_KIND_OF = {name: kind for kind, names in _SYNONYMS.items() for name in names.split(", ")}
+_OPTION = word_set("option options opt fop")
+_DERIVATIVE = _OPTION | word_set("swap swaps swaption cds irs trs")
 
 
-def kind_of(columns: Columns, row: int) -> str:
-    text = columns.text(row, TYPE)
-    if not text:
-        return FLOW if columns.text(row, DATE) else SHARE
+def typed_kinds() -> list[str]:
+    """What Type may say. A bond is told by its Duration."""
+    return [kind for kind in KINDS if kind != "bond"]
+
+
+def known_kind(text: str) -> str | None:
     said = " ".join(words(text))
-    if kind := said if said in KINDS else FLOW if said == "cash flow" else _KIND_OF.get(said):
-        return kind
-    raise InputError(
-        f"{columns.place(row, TYPE)} has {quoted(text)} under {TYPE}. Put one of {', '.join(KINDS)}."
+    return text.lower() if text.lower() in typed_kinds() else _KIND_OF.get(said)
+
+
+def names_contract(text: str) -> bool:
+    return known_kind(text) not in (None, SHARE, CASH) or not _DERIVATIVE.isdisjoint(words(text))
+
+
+def kind_of(columns: Columns, row: int) -> str | None:
+    """None if the row does not say. A broker's Type may be that of the account: Cash or Margin."""
+    roles = (TYPE,) if columns.is_own else (TYPE, CLASS)
+    if right := {"c": CALL, "call": CALL, "p": PUT, "put": PUT}.get(columns.text(row, RIGHT).lower()):
+        if not (columns.text(row, STRIKE) or _has_option_symbol(columns, row)):
+            raise _undescribed(columns, row, RIGHT)
+        return right
+    for role in roles:
+        text = columns.text(row, role)
+        kind, is_strict = known_kind(text), role == TYPE and not columns.is_statement
+        if kind and (is_strict or kind not in (SHARE, CASH, FLOW, FLOATING)):
+            return kind
+        if not _OPTION.isdisjoint(words(text)):
+            if not _has_option_symbol(columns, row):
+                raise _undescribed(columns, row, role)
+        elif text and kind is None and (is_strict or names_contract(text)):
+            raise InputError(
+                f"{columns.place(row, role)} has {quoted(text)} under {columns.heading(role)}, which cannot "
+                f"be valued. Put one of {', '.join(typed_kinds())}, or delete the row."
+            )
+    return None
+
+
+def _has_option_symbol(columns: Columns, row: int) -> bool:
+    return any(option_of(columns.text(row, role)) for role in (SERIES, NAME))
+
+
+def _undescribed(columns: Columns, row: int, role: str) -> InputError:
+    return InputError(
+        f"{columns.place(row, role)} has {quoted(columns.text(row, role))}, so the row is an option. Put "
+        f"call or put under {TYPE} with its {DATE} and {STRIKE}, name it by its symbol, or delete the row."
     )
 
 

@@ -1,122 +1,166 @@
 """Which series each name on Positions stands for, and which names are tickers to download."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from difflib import SequenceMatcher
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.run.positions.row_checks import TOTAL
-from pyxl_garch.run.positions.table import Positions
+from pyxl_garch.run.positions.position import Positions
+from pyxl_garch.run.positions.symbols import bare_ticker
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.phrases import listed, quoted
 from pyxl_garch.series.table import Table
 
-_YAHOO = "yahoo:"
-_TICKER = re.compile(r"[A-Z0-9^][-A-Z0-9^=.&]{0,19}")
+YAHOO = "yahoo:"
 # DIJA is 0.75 like DJIA, and EURGBP=X 0.62 like EURUSD=X.
 _SLIP = 0.7
+_MOST_EXPLAINED = 25
 
 
-def tickers_of(positions: Positions, table: Table | None = None) -> list[str]:
-    """The names to download: those that `table`, the user's own prices, does not hold.
+class Catalogue:
+    """The series there are, by name. The user's own come before downloads."""
 
-    A name that is nearly one of the table's is an error, since Yahoo may know the slip as another share.
-    """
-    if not positions:
-        return []
-    from pyxl_garch.models.correlation.joint import check_size
+    def __init__(self, own: Table | None, downloaded: Table | None = None) -> None:
+        self._own = own
+        self.tables = tables = [table for table in (own, downloaded) if table is not None]
+        self.names = [name for table in tables for name in table.series_names]
+        self._spellings = [_spellings(table.series_names) for table in tables]
+        self._keys: dict[str, tuple[int, str] | None] = {}
+        self._read: dict[tuple[int, str], CleanSeries] = {}
 
-    check_size(len(positions.names()))
-    tickers = []
-    for name, place in positions.names().items():
-        if table is not None and _name_in(table, name) is not None:
-            continue
-        if TOTAL.fullmatch(name):
-            raise InputError(
-                f"{place} names {quoted(name)}, but does not add up the rows above. Correct or clear it."
-            )
-        ticker = _ticker(name)
-        own = () if table is None else table.series_names
-        is_slip = not _is_marked(name) and any(_likeness(name, each) >= _SLIP for each in own)
-        if is_slip or not _TICKER.fullmatch(ticker):
-            mend = (
-                f"If it is a ticker to download, write Yahoo:{ticker}." if _TICKER.fullmatch(ticker) else ""
-            )
-            raise _unknown(name, place, own, mend)
-        tickers.append(ticker)
-    return list(dict.fromkeys(tickers))
+    def __contains__(self, name: str) -> bool:
+        return self.key(name) is not None
+
+    def key(self, name: str) -> tuple[int, str] | None:
+        """The table and its own name for the series."""
+        if name not in self._keys:
+            order = list(range(len(self.tables)))
+            wanted = ticker_of(name) if is_marked(name) else name
+            keys = ((at, self._name_in(at, wanted)) for at in (order[::-1] if is_marked(name) else order))
+            self._keys[name] = next(((at, own) for at, own in keys if own), None)
+        return self._keys[name]
+
+    def is_own(self, name: str) -> bool:
+        key = self.key(name)
+        return key is not None and self.tables[key[0]] is self._own
+
+    def first_of(self, names: Iterable[str]) -> str | None:
+        """The first that is a heading, however it is spelt."""
+        return next(
+            (name for name in names if name and any(self._spelt(at, name) for at in range(len(self.tables)))),
+            None,
+        )
+
+    def read(self, name: str) -> CleanSeries:
+        """Names of one series give the same object."""
+        key = self.key(name)
+        assert key is not None
+        if key not in self._read:
+            self._read[key] = self.tables[key[0]].read(key[1])
+        return self._read[key]
+
+    def is_near(self, name: str) -> bool:
+        """Whether it may be a slip for a heading."""
+        matcher = SequenceMatcher(None, b=name.casefold())
+        for other in self.names:
+            matcher.set_seq1(other.casefold())
+            if name.casefold() in other.casefold().split() or (
+                matcher.real_quick_ratio() >= _SLIP
+                and matcher.quick_ratio() >= _SLIP
+                and matcher.ratio() >= _SLIP
+            ):
+                return True
+        return False
+
+    def _spelt(self, at: int, name: str) -> str | None:
+        forms = ((0, name), (1, name.casefold()), (2, bare_ticker(name)))
+        return next(filter(None, map(self._spellings[at].get, forms)), None)
+
+    def _name_in(self, at: int, name: str) -> str | None:
+        if own := self._spelt(at, name):
+            return own
+        # To the table a bare number is that of a column.
+        if name and not name.isdecimal():
+            with suppress(InputError):
+                return self.tables[at].name_of(name)
+        return None
 
 
-def failed_download(positions: Positions, table: Table | None, reason: str) -> InputError:
-    """For when none of `tickers_of` could be fetched. The first may be a slip, so its cell is named."""
-    name, place = next(
-        (name, place) for name, place in positions.names().items() if not (table and _name_in(table, name))
-    )
-    return _unknown(name, place, table.series_names if table else (), f"As a ticker it failed: {reason}")
+def _spellings(names: Sequence[str]) -> dict[tuple[int, str], str | None]:
+    """Each name as it is, in any case, and as a bare ticker. None where two series share a spelling."""
+    found: dict[tuple[int, str], str | None] = {}
+    for name in names:
+        for form in enumerate((name, name.casefold(), bare_ticker(name))):
+            found[form] = None if form in found else name
+    return found
+
+
+def is_marked(name: str) -> bool:
+    return name.lower().startswith(YAHOO)
+
+
+def ticker_of(name: str) -> str:
+    return name.upper().removeprefix(YAHOO.upper()).strip()
 
 
 def held_series(
-    positions: Positions, tables: Sequence[Table], missing: Mapping[str, str]
+    positions: Positions, tables: Sequence[Table] | Catalogue, missing: Mapping[str, str]
 ) -> dict[str, CleanSeries]:
     """The prices for each name. `missing` says why tickers could not be downloaded."""
-    read: dict[tuple[int, str], CleanSeries] = {}
-    found = {}
-    for name, place in positions.names().items():
-        wanted = _ticker(name) if _is_marked(name) else name
-        order = list(enumerate(tables))[:: -1 if _is_marked(name) else 1]
-        key = next(((index, own) for index, table in order if (own := _name_in(table, wanted))), None)
-        if key is None or (_is_marked(name) and wanted in missing):
-            known = [each for table in tables for each in table.series_names]
-            raise _unknown(name, place, known, missing.get(_ticker(name), ""))
-        if key not in read:
-            try:
-                read[key] = tables[key[0]].read(key[1])
-            except InputError as error:
-                raise InputError(f"{place} holds {quoted(name)}, which cannot be read. {error}") from None
-        found[name] = read[key]
+    catalogue = tables if isinstance(tables, Catalogue) else Catalogue(*tables)
+    names = positions.names()
+    if lacking := lacking_prices(positions, catalogue, missing):
+        raise unpriced(lacking, catalogue.names)
+    found, errors = {}, []
+    for name, place in names.items():
+        try:
+            found[name] = catalogue.read(name)
+        except InputError as error:
+            errors.append(f"{place} holds {quoted(name)}, which cannot be read. {error}")
+    if errors:
+        raise InputError(" ".join(errors[:_MOST_EXPLAINED]))
     return found
+
+
+def lacking_prices(
+    positions: Positions, catalogue: Catalogue, missing: Mapping[str, str]
+) -> dict[str, tuple[str, str]]:
+    """The place of each name that has no prices, and why its download failed."""
+    return {
+        name: (place, missing.get(ticker_of(name), ""))
+        for name, place in positions.names().items()
+        if name not in catalogue or (is_marked(name) and ticker_of(name) in missing)
+    }
+
+
+def unpriced(
+    lacking: Mapping[str, tuple[str, str]], known: Sequence[str], more: Sequence[str] = ()
+) -> InputError:
+    """One message for them all. `lacking` has the place of each name, and what else to say of it."""
+    lines = []
+    for name, (place, remark) in list(lacking.items())[:_MOST_EXPLAINED]:
+        near = f"The nearest is {quoted(nearest(name, known))}." if known else ""
+        lines.append(
+            " ".join(
+                filter(None, [f"{place} names {quoted(name)}, for which there are no prices.", near, remark])
+            )
+        )
+    if others := list(lacking)[_MOST_EXPLAINED:]:
+        lines.append(f"Nor are there any for {listed(others, len(others))}.")
+    if lacking and known:
+        series = f" The series are {listed(known, 12)}." if len(known) > 1 else ""
+        lines.append(f"Correct the name, add its prices or delete its row.{series}")
+    elif lacking:
+        lines.append("Correct it to a Yahoo ticker, such as AAPL, or clear Ticker to use the prices on Data.")
+    return InputError(" ".join([*lines, *more]))
 
 
 def nearest(name: str, known: Sequence[str]) -> str:
     return max(known, key=lambda each: _likeness(name, each))
 
 
-def _is_marked(name: str) -> bool:
-    return name.lower().startswith(_YAHOO)
-
-
-def _ticker(name: str) -> str:
-    return name[len(_YAHOO) * _is_marked(name) :].strip().upper()
-
-
-def _name_in(table: Table, name: str) -> str | None:
-    if _is_marked(name):
-        return None
-    if name in table.series_names:
-        return name
-    alike = [each for each in table.series_names if each.casefold() == name.casefold()]
-    if len(alike) == 1:
-        return alike[0]
-    # To the table a bare number is that of a column.
-    if not name.isdecimal():
-        with suppress(InputError):
-            return table.name_of(name)
-    return None
-
-
 def _likeness(name: str, other: str) -> float:
     """From 0 to 1. A name that is a word of the other, as FTSE is of FTSE 100, is as good as a slip."""
-    name, other = name.casefold(), other.casefold()
+    name, other = name[:200].casefold(), other[:200].casefold()
     ratio = SequenceMatcher(None, name, other).ratio()
     return max(ratio, _SLIP + ratio / 10) if name in other.split() else ratio
-
-
-def _unknown(name: str, place: str, known: Sequence[str], more: str) -> InputError:
-    found = f"{place} names {quoted(name)}, for which there are no prices."
-    if not known:
-        mend = "Correct it to a Yahoo ticker, such as AAPL, or clear Ticker to use the prices on Data."
-        return InputError(f"{found} {more or mend}")
-    mend = f"The nearest is {quoted(nearest(name, known))}: correct the name, or add its prices."
-    others = f"The series are {listed(known, 12)}." if len(known) > 1 else ""
-    return InputError(" ".join(filter(None, [found, mend, others, more])))

@@ -1,106 +1,132 @@
-"""Rows of a table of positions that would be misread, missed or counted twice."""
+"""Rows and columns of a table of positions that would be misread or missed."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.run.positions.columns import (
-    POSITION,
-    QUANTITY,
-    RATE,
-    SERIES,
-    SIDE,
-    Amounts,
-    Columns,
-    as_text,
-)
+from pyxl_garch.messages import Message, doubt, key_of, note
+from pyxl_garch.run.positions import headings as h
+from pyxl_garch.run.positions.columns import Amounts, Columns, as_text, is_number
+from pyxl_garch.run.positions.symbols import is_cash, is_ticker
 from pyxl_garch.series.base.phrases import quoted
 from pyxl_garch.series.base.vocabulary import names_date, names_summary
 
-TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|summe|suma):?")
-_SCALED = re.compile(r"(?i)\b0{3}'?s?\b|\b(k|m|mm|mn|mio|bn|thousands?|millions?|miles|millones|tsd)\b")
 _SIDES = {"b", "s", "l", "buy", "sell", "long", "short", "bought", "sold"}
 _NO_COMMAS = "Write amounts without separators, or put them in quotation marks."
+_WORDS_IN_PROSE = 5
 
 
-def check_split_amounts(columns: Columns) -> None:
+def split_rows(table: Columns) -> tuple[list[int], list[int]]:
+    """The rows to read, and those of titles and small print. A holding with no amount is among the first."""
+    read, text_rows, is_apart = [], [], False
+    roles = table.index.keys() - {h.QUERY}
+    roles &= {*h.HEADINGS, h.SIDE} if table.is_own else roles
+    for row in table.rows:
+        if any(is_number(table.cell(row, role)) for role in (h.POSITION, h.QUANTITY)):
+            read.append(row)
+            is_apart = False
+        elif not (cells := [cell for cell in table.grid.row(row) if as_text(cell)]):
+            is_apart = True
+        elif _is_text(table, row, cells, is_apart):
+            text_rows.append(row)
+        elif any(table.text(row, role) for role in roles):
+            read.append(row)
+        elif {str, float} <= set(map(type, cells)):
+            raise InputError(
+                f"{table.place(row, h.SERIES)} is empty, but its row holds {quoted(cells[0])} and more. "
+                f"Move the position under {h.SERIES} and {h.POSITION}, or clear the row."
+            )
+    return read, text_rows
+
+
+def _is_text(table: Columns, row: int, cells: Sequence[object], is_apart: bool) -> bool:
+    series, first = table.text(row, h.SERIES), as_text(cells[0])
+    is_prose = len(first.split()) >= _WORDS_IN_PROSE or ":" in first.replace("Yahoo:", "")
+    if table.is_own:
+        return bool(series) and is_apart and is_prose and not any(map(is_number, cells))
+    if is_ticker(series) and not (is_apart and is_prose):
+        return False
+    is_short = 2 * len(cells) <= len(table.index) + len(table.unread)
+    has_no_amount = not any(table.text(row, role) for role in (h.POSITION, h.QUANTITY))
+    is_empty_line = has_no_amount and (is_cash(series) or names_summary(series))
+    return is_empty_line or (is_apart and (is_prose or is_short)) or (len(cells) == 1 and table.is_statement)
+
+
+def check_rows_above(table: Columns) -> None:
+    """Rows pasted above the headings would otherwise be missed."""
+    for row in range(table.heading_row):
+        name = table.text(row, h.SERIES)
+        is_named = (table.is_own or is_ticker(name)) and name and not names_summary(name)
+        if is_named and isinstance(table.cell(row, h.POSITION), float):
+            raise InputError(
+                f"{table.place(row, h.SERIES)} looks like a position, but stands above the headings. "
+                "Move it below them, or delete it."
+            )
+
+
+def check_split_amounts(table: Columns, rows: Sequence[int]) -> None:
     """In a CSV, 4,000,000 without quotation marks is three fields, of which the first is 4."""
-    grid = columns.grid
-    for column, heading in columns.unread.items():
-        rows = [row for row in columns.rows if as_text(grid.columns[column][row])]
-        if not heading and grid.separator:
-            raise InputError(f"{grid.place(rows[0], column)} has more fields than headings. {_NO_COMMAS}")
-    for row in columns.rows if grid.separator == "," else ():
-        for column in (columns.index[role] for role in (POSITION, QUANTITY) if role in columns.index):
-            amount, following = [*map(as_text, grid.row(row)[column : column + 2]), ""][:2]
-            if re.fullmatch(r"-?\d{1,3}", amount) and re.fullmatch(r"0\d\d(\.\d+)?", following):
+    grid = table.grid
+    named = [at for at, heading in table.unread.items() if heading]
+    last = max(*table.index.values(), *table.codes, *named)
+    # A statement may end its headings with an empty one.
+    if table.is_statement and grid.widths is not None:
+        last = max(last, int(grid.widths[table.heading_row]) - 1)
+    for column in range(last + 1, len(grid.columns)) if grid.separator else ():
+        if longer := [row for row in rows if as_text(grid.columns[column][row])]:
+            raise InputError(f"{grid.place(longer[0], column)} has more fields than headings. {_NO_COMMAS}")
+    columns = [table.index[role] for role in (h.POSITION, h.QUANTITY) if role in table.index]
+    for column in [at for at in columns if at + 1 < len(grid.columns)] if grid.separator == "," else ():
+        for row in rows:
+            amount, following = (as_text(cells[row]) for cells in grid.columns[column : column + 2])
+            is_code = column + 1 in (table.index[h.SERIES], *table.codes)
+            if (
+                re.fullmatch(r"-?\d{1,3}", amount)
+                and re.fullmatch(r"0\d\d(\.\d+)?", following)
+                and not is_code
+            ):
                 found = f"{grid.place(row, column)} has {quoted(amount)} and then {quoted(following)}"
                 raise InputError(f"{found}. {_NO_COMMAS}")
 
 
-def check_amounts_are_whole(columns: Columns) -> None:
-    """Amounts in thousands would give a VaR that is far too small."""
-    row = columns.heading_row
-    for role in (POSITION, QUANTITY) if row >= 0 else ():
-        if _SCALED.search(heading := columns.text(row, role)):
-            raise InputError(
-                f"{columns.place(row, role)} says {quoted(heading)}, so the amounts seem to be scaled. "
-                f"Give them in full, under the heading {role}."
-            )
-
-
-def unread_column_warnings(columns: Columns, rows: Sequence[int]) -> Iterator[str]:
+def unread_column_doubts(table: Columns, amounts: Amounts, rows: Sequence[int]) -> Iterator[Message]:
     """For columns that are not read, yet seem to change what the rows mean."""
-    grid, names = columns.grid, [columns.text(row, SERIES) for row in rows]
-    for column, heading in columns.unread.items():
-        cells = [grid.columns[column][row] for row in rows]
-        texts = {as_text(cell).lower() for cell in cells} - {""}
-        if SIDE not in columns.index and texts <= _SIDES and any(text.startswith("s") for text in texts):
-            yield (
-                f"{grid.place(max(columns.heading_row, 0), column)} ({quoted(heading)}) seems to say which "
-                f"positions are short, but is not read. If it does, head it {SIDE}."
-            )
-        elif names_date(heading) and len(set(zip(names, map(as_text, cells), strict=True))) > len(set(names)):
-            yield (
-                f"{grid.title} lists a series under more than one {quoted(heading)}, and the rows were added "
-                "up. If they are holdings on different days, and not trades, keep only the latest."
-            )
+    grid = table.grid
+    names = [(table.text(row, h.SERIES), table.text(row, h.ACCOUNT)) for row in rows]
+    columns = dict(table.unread)
+    if table.is_statement and h.DATE in table.index and h.STRIKE not in table.index:
+        columns[table.index[h.DATE]] = table.heading(h.DATE)
+    for column, heading in columns.items():
+        cells = [as_text(grid.columns[column][row]) for row in rows]
+        texts, place = {cell.lower() for cell in cells} - {""}, grid.place(max(table.heading_row, 0), column)
+        numbers = [amounts.guess(grid.columns[column][row]) for row in rows]
+        found = f"{place} ({quoted(heading)})"
+        if h.SIDE not in table.index and texts <= _SIDES and any(text.startswith("s") for text in texts):
+            if not any((amounts.at(row, role) or 0) < 0 for row in rows for role in (h.POSITION, h.QUANTITY)):
+                text = f"{found} seems to say which positions are short. If it does, head it {h.SIDE}."
+                yield doubt(key_of("unread-side", heading), text, place)
+        elif names_date(heading) and not _is_of_purchases(heading):
+            if len(set(zip(names, cells, strict=True))) > len(set(names)):
+                yield several_days(grid.title, heading)
+        elif h.RATE in h.roles_of(heading):
+            text = f"{found} holds numbers, which are not used: an exchange rate's risk needs its history."
+            has_currency = table.index.keys() & {h.CURRENCY, h.LISTING_CURRENCY}
+            if has_currency or set(numbers) <= {1, None}:
+                yield note("numeric-rates", text)
+            else:
+                yield doubt("numeric-rates", f"{text} Add a column {h.CURRENCY}.", place)
+        elif heading.lower() == "lot size" and h.POSITION not in table.index and set(numbers) - {1, None}:
+            text = f"{found} is not read. If {h.QUANTITY} counts lots, head it {h.MULTIPLIER}."
+            yield doubt("lot-size", text, place)
 
 
-def check_stray_rows(columns: Columns) -> None:
-    """Rows pasted beside the table, or above its headings, would otherwise be missed."""
-    grid = columns.grid
-    for row in range(grid.height):
-        cells = [cell for cell in grid.row(row) if as_text(cell)]
-        is_read = row in columns.rows and any(columns.text(row, role) for role in columns.index)
-        is_above = row < columns.heading_row and isinstance(columns.cell(row, POSITION), float)
-        if is_above and columns.text(row, SERIES) and not names_summary(columns.text(row, SERIES)):
-            raise InputError(
-                f"{columns.place(row, SERIES)} looks like a position, but stands above the headings. "
-                "Move it below them, or delete it."
-            )
-        if row in columns.rows and not is_read and {str, float} <= set(map(type, cells)):
-            raise InputError(
-                f"{columns.place(row, SERIES)} is empty, but its row holds {quoted(cells[0])} and more. "
-                f"Move the position under {SERIES} and {POSITION}, or clear the row."
-            )
+def _is_of_purchases(heading: str) -> bool:
+    return h.is_cost_or_profit(heading) or bool(re.search("(?i)trade|acquired|open|kauf", heading))
 
 
-def total_rows(columns: Columns, amounts: Amounts, rows: Sequence[int]) -> list[int]:
-    """Rows named Total or not at all, whose value is the sum of those since the last such row, or of all."""
-    totals: list[int] = []
-    since: list[float] = []
-    every: list[float] = []
-    for row in rows:
-        name, value = columns.text(row, SERIES), amounts.read(row, POSITION)
-        is_named = any(map(TOTAL.fullmatch, name.split()))
-        may_be = value is not None and (is_named or not (name or columns.text(row, RATE)))
-        sums = [math.fsum(parts) for parts in (since, every) if len(parts) > 1]
-        if may_be and any(math.isclose(value or 0, each, rel_tol=1e-6, abs_tol=1e-6) for each in sums):
-            totals.append(row)
-            since = []
-        elif value is not None:
-            since.append(value)
-            every.append(value)
-    return totals
+def several_days(title: str, heading: str) -> Message:
+    return doubt(
+        "several-days",
+        f"{title} lists a series under more than one {quoted(heading)}, and the rows were added up. If they "
+        "are holdings on different days, and not trades, keep only the latest.",
+    )

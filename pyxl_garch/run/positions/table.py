@@ -3,268 +3,215 @@
 import datetime as dt
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.run.positions.columns import (
-    BASIC_HEADINGS,
-    CURRENCY,
-    DATE,
-    DURATION,
-    GROUP,
-    HEADINGS,
-    INTEREST,
-    MULTIPLIER,
-    POSITION,
-    QUANTITY,
-    QUOTE,
-    RATE,
-    SERIES,
-    SIDE,
-    STRIKE,
-    TYPE,
-    VOLATILITY,
-    YIELD,
-    Amounts,
-    Columns,
-    as_text,
-    find_columns,
-)
-from pyxl_garch.run.positions.contracts import CASH, FLOW, SHARE, kind_of, read_dates
-from pyxl_garch.run.positions.row_checks import (
-    check_amounts_are_whole,
-    check_split_amounts,
-    check_stray_rows,
-    total_rows,
-    unread_column_warnings,
-)
+from pyxl_garch.messages import Message, doubt, note, notes_among, unique, warning, warnings_among
+from pyxl_garch.run.positions import cross_checks, row_checks
+from pyxl_garch.run.positions import headings as h
+from pyxl_garch.run.positions.columns import Amounts, Columns, Places, as_text, is_number
+from pyxl_garch.run.positions.contracts import CASH, FLOW, FUTURE, SHARE, kind_of, names_contract, read_dates
+from pyxl_garch.run.positions.currencies import currency_code, currency_in, unit_size
+from pyxl_garch.run.positions.exchange import unquoted
+from pyxl_garch.run.positions.layout import find_layout
+from pyxl_garch.run.positions.position import FOREIGN_PER_HOME, HOME_PER_FOREIGN, Position, Positions
+from pyxl_garch.run.positions.symbols import is_cash, option_of
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.phrases import listed, quoted
 from pyxl_garch.series.base.vocabulary import words
 from pyxl_garch.series.cleaning.rates import may_name_exchange_rate
 from pyxl_garch.series.files import load_grid
 
-HOME_PER_FOREIGN, FOREIGN_PER_HOME = "home per foreign", "foreign per home"
+__all__ = ["FOREIGN_PER_HOME", "HOME_PER_FOREIGN", "Position", "Positions"]
+
+MOST_ROWS = 20_000
 LONGEST_DURATION = 200
 
+_DEFAULTS = Settings()
+_MOST_ERRORS = 20
 # Whether a foreign amount is divided by the rate, and whether a side is short.
 _DIVIDES = {
     **dict.fromkeys((HOME_PER_FOREIGN, "multiply", "direct"), False),
     **dict.fromkeys((FOREIGN_PER_HOME, "divide", "indirect", "inverse", "inverted"), True),
 }
 _IS_SHORT = {
-    **dict.fromkeys(("", "long", "l", "buy", "b", "bought"), False),
-    **dict.fromkeys(("short", "s", "sell", "sold"), True),
+    **dict.fromkeys(("", "long", "l", "buy", "b", "bought", "receivable", "receive", "in", "inflow"), False),
+    **dict.fromkeys(("short", "s", "sell", "sold", "payable", "pay", "out", "outflow"), True),
 }
+_QUOTES = f"'{HOME_PER_FOREIGN}' if foreign money is multiplied by the rate, or '{FOREIGN_PER_HOME}'"
 
 
-@dataclass(frozen=True)
-class Position:
-    """One row. `value` is in the user's own currency, and counts where there is a quantity as well."""
-
-    row: int
-    """On the Positions sheet, from 1."""
-    places: Mapping[str, str] = field(repr=False)
-    """Where the user finds its cell under each heading."""
-    series: str
-    """Empty for cash or a flow in the home currency."""
-    value: float | None
-    quantity: float | None = None
-    duration: float | None = None
-    group: str = ""
-    rate: str = ""
-    """The series of the exchange rate. For foreign cash it is `series` itself."""
-    divides: bool = False
-    """Whether the rate is in foreign units per unit of the user's own currency."""
-    is_short: bool = False
-    """By a Side column, whatever the sign of the amount."""
-    currency: str = ""
-    is_rate_implied: bool = False
-    """Whether only Quoted as says that the series is an exchange rate."""
-    kind: str = SHARE
-    date: dt.date | None = None
-    strike: float | None = None
-    multiplier: float = 1.0
-    volatility: float | str | None = None
-    """A number as it was typed, or the name of a series."""
-    interest: float | None = None
-    dividend_yield: float | None = None
-    price_scale: float = 1.0
-    """What turns the series' price into money in its currency: 0.01 for pence, or for a price per 100."""
-    value_scale: float = 1.0
-    """The home money that 1 of `value` stands for: not 1 for a weight, or a value in another currency."""
-
-    @property
-    def amount(self) -> float:
-        amount = self.quantity if self.value is None else self.value
-        assert amount is not None
-        return amount
-
-    @property
-    def amount_heading(self) -> str:
-        return QUANTITY if self.value is None else POSITION
-
-
-@dataclass(frozen=True)
-class Positions:
-    """False when nothing is held."""
-
-    held: tuple[Position, ...] = ()
-    cells: Sequence[Sequence[Any]] = ()
-    """The Positions sheet from A1, as the run leaves it."""
-    heading_row: int = 0
-    columns: Mapping[str, int] = field(default_factory=dict)
-    """By heading. Like `heading_row` they count from 1. Empty if whole lines stand in one column."""
-    totals: tuple[int, ...] = ()
-    """The rows that add up the others."""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    def __bool__(self) -> bool:
-        return bool(self.held)
-
-    def names(self) -> dict[str, str]:
-        """Each series and exchange rate that is named, with the first cell that names it."""
-        places: dict[str, str] = {}
-        for position in self.held:
-            named = {SERIES: position.series, RATE: position.rate, VOLATILITY: position.volatility}
-            for heading, name in named.items():
-                if name and isinstance(name, str):
-                    places.setdefault(name, position.places[heading])
-        return places
-
-    def tidied(self) -> "Positions":
-        """As they are to stand on the Positions sheet. Messages still name the file's own lines."""
-        held = tuple(replace(each, row=row, is_short=False) for row, each in enumerate(self.held, 2))
-        cells = [
-            [
-                *(each.series or None, each.value, each.quantity, each.duration, each.group or None),
-                None if each.is_rate_implied else each.rate or None,
-                (FOREIGN_PER_HOME if each.divides else HOME_PER_FOREIGN) if each.rate else None,
-            ]
-            for each in held
-        ]
-        headings = list(BASIC_HEADINGS)
-        terms = [_contract_cells(each) for each in held]
-        if any(cell is not None for row in terms for cell in row):
-            headings = list(HEADINGS)
-            cells = [[*row, *more] for row, more in zip(cells, terms, strict=True)]
-        if len(_unconverted(held)) > 1:  # So that later runs warn of it too.
-            headings.append(CURRENCY)
-            cells = [[*row, each.currency or None] for row, each in zip(cells, held, strict=True)]
-        columns = {heading: column for column, heading in enumerate(headings, 1)}
-        return replace(self, held=held, cells=[headings, *cells], heading_row=1, columns=columns, totals=())
-
-
-def _contract_cells(each: Position) -> list[Any]:
-    return [
-        None if each.kind == SHARE else each.kind,
-        each.date and dt.datetime.combine(each.date, dt.time()),
-        each.strike,
-        None if each.multiplier == 1 else each.multiplier,
-        *(each.volatility, each.interest, each.dividend_yield),
-    ]
-
-
-def load_positions(path: str | os.PathLike[str], decimal: str = "auto") -> Positions:
+def load_positions(path: str | os.PathLike[str], settings: Settings = _DEFAULTS) -> Positions:
     """From a text file, or from a workbook: its sheet Positions if it has one."""
     try:
         grid = load_grid(path, "Positions")
     except InputError:
         grid = load_grid(path)
-    positions = read_positions(grid, decimal)
+    positions = read_positions(grid, settings)
     if not positions:
-        raise InputError(f"{grid.title} lists no positions. Put a {SERIES} and a {POSITION} on each row.")
-    return positions.tidied()
+        raise InputError(f"{grid.title} lists no positions. Put a {h.SERIES} and a {h.POSITION} on each row.")
+    return positions
 
 
-def read_positions(grid: Grid, decimal: str = "auto") -> Positions:
-    """`decimal` is auto, point or comma.
+def read_positions(grid: Grid, settings: Settings = _DEFAULTS, *, in_workbook: bool = False) -> Positions:
+    """A workbook's sheet may have a column Type of the user's own, from before we read one.
 
     >>> rows = [["Ticker", "Market value"], ["DJIA", "4m"], ["FTSE", "(1,000,000)"]]
     >>> [(each.series, each.value) for each in read_positions(Grid.from_sheet("Positions", rows)).held]
     [('DJIA', 4000000.0), ('FTSE', -1000000.0)]
     """
+    if grid.height > MOST_ROWS and any(as_text(cell) for cells in grid.columns for cell in cells[MOST_ROWS:]):
+        raise InputError(
+            f"{grid.title} has {grid.height:,} rows, and the most is {MOST_ROWS:,}. Add up the rows of each "
+            "holding, or split the book."
+        )
     cells = [[None if cell == "" else cell for cell in grid.row(row)] for row in range(grid.height)]
     if not any(as_text(cell) for column in grid.columns for cell in column):
         return Positions(cells=cells)
-    columns = _without_trade_dates(find_columns(grid))
-    check_split_amounts(columns)
-    check_stray_rows(columns)
-    check_amounts_are_whole(columns)
-    amounts = Amounts(columns, decimal)
-    rows = [row for row in columns.rows if any(columns.text(row, role) for role in columns.index)]
-    amounts.check_one_currency(rows)
-    totals = total_rows(columns, amounts, rows)
-    kinds = {row: kind_of(columns, row) for row in rows if row not in totals}
-    dates = read_dates(columns, [row for row, kind in kinds.items() if kind not in (SHARE, CASH)], "auto")
-    held = tuple(_position(columns, amounts, row, kind, dates.get(row)) for row, kind in kinds.items())
-    notes = [f"{columns.place(row, SERIES)} adds up the rows above, and is no position." for row in totals]
-    if unread := [heading for heading in columns.unread.values() if heading]:
-        notes.append(f"{grid.title} has columns that are not read: {listed(unread, 8)}.")
-    index = {} if columns.grid.packed_in is not None else columns.index
+    layout = find_layout(grid, settings.position_columns, settings.decimal)
+    tables = [_without_others_columns(table, in_workbook) for table in layout.tables]
+    row_checks.check_rows_above(tables[0])
+    messages, parts = list(layout.messages), []
+    totals = cross_checks.Totals()
+    for table in tables:
+        held, said = _read_table(table, totals, settings)
+        parts.append(held)
+        messages += said
+    messages += cross_checks.repeated_tables(tables, parts)
+    held = [position for part in parts for position in part]
+    if not tables[0].is_own:
+        messages += cross_checks.shared_tickers(held)
+    held, said = _weights_as_money(held, settings)
+    messages += [*said, *totals.notes()]
+    shared = {
+        role: at for role, at in tables[0].index.items() if all(t.index.get(role) == at for t in tables)
+    }
     return Positions(
-        held,
+        tuple(held),
         cells,
-        columns.heading_row + 1,
-        {role: column + 1 for role, column in index.items()},
-        tuple(row + 1 for row in totals),
-        tuple(notes),
-        (*_currency_warnings(columns, held), *unread_column_warnings(columns, rows)),
+        tables[0].heading_row + 1,
+        {role: at + 1 for role, at in shared.items() if tables[0].grid.packed_in is None},
+        tuple(row + 1 for row in totals.places),
+        notes_among(unique(messages)),
+        warnings_among(unique(messages)),
     )
 
 
-def _without_trade_dates(columns: Columns) -> Columns:
-    """A Date that leads a table with no Type is that of the statement, or of a trade."""
-    index = dict(columns.index)
-    if TYPE not in index and index.get(DATE, index[SERIES]) < index[SERIES]:
-        del index[DATE]
-    return replace(columns, index=index)
+def _without_others_columns(table: Columns, in_workbook: bool) -> Columns:
+    """Columns that have one of our headings, and another meaning."""
+    others = set()
+    if not table.is_own:
+        others.add(h.QUERY)
+        if any(is_number(table.cell(row, h.RATE)) for row in table.rows):
+            others.add(h.RATE)
+    if table.is_statement:
+        others |= {h.INTEREST, h.YIELD}
+        if h.PRICE in table.index:  # A fund's bonds are named by their prices, not by yields.
+            others.add(h.DURATION)
+    types = {table.text(row, h.TYPE) for row in table.rows}
+    has_our_types = any(names_contract(text) or text == CASH for text in types)
+    if in_workbook and h.STRIKE not in table.index and not has_our_types:
+        others.add(h.TYPE)
+    return replace(table, index={role: at for role, at in table.index.items() if role not in others})
 
 
-def _position(columns: Columns, amounts: Amounts, row: int, kind: str, date: dt.date | None) -> Position:
-    places = {role: columns.place(row, role) for role in HEADINGS}
-    series, rate, quote = (columns.text(row, role) for role in (SERIES, RATE, QUOTE))
+def _read_table(
+    table: Columns, totals: cross_checks.Totals, settings: Settings
+) -> tuple[list[Position], list[Message]]:
+    amounts = Amounts(table, settings.decimal)
+    rows, text_rows = row_checks.split_rows(table)
+    row_checks.check_split_amounts(table, rows)
+    rows = totals.without(table, amounts, rows)
+    kinds, errors = {}, []
+    for row in rows:
+        try:
+            kinds[row] = kind_of(table, row)
+        except InputError as error:
+            errors.append(str(error))
+    dates, messages = _dates(table, kinds, settings.date_order)
+    held = []
+    for row, kind in kinds.items():
+        try:
+            held.append(_position(table, amounts, row, kind, dates.get(row), settings.currency))
+        except InputError as error:
+            errors.append(str(error))
+    if errors:
+        more = [f"{len(errors) - _MOST_ERRORS:,} more rows cannot be read."] if errors[_MOST_ERRORS:] else []
+        raise InputError(" ".join([*errors[:_MOST_ERRORS], *more]))
+    held, said = cross_checks.with_units(table, amounts, held, settings.currency)
+    messages += [
+        *said,
+        *cross_checks.weight_doubts(table, amounts, held),
+        *row_checks.unread_column_doubts(table, amounts, rows),
+        *_queries(table),
+    ]
+    if text_rows:
+        places = listed([table.grid.place(row, 0) for row in text_rows], 3)
+        messages.append(note("text-rows", f"Text with no amount was passed over: {places}."))
+    if unread := [heading for heading in table.unread.values() if heading]:
+        text = f"{table.grid.title} has columns that are not read: {listed(unread, 8)}."
+        messages.append(note("unread-columns", text))
+    return held, messages
+
+
+def _dates(
+    table: Columns, kinds: Mapping[int, str | None], date_order: str
+) -> tuple[dict[int, dt.date], list[Message]]:
+    """A statement's Date is that of a price or a purchase, and a bond's Maturity makes it no flow."""
+    said = set(words(table.heading(h.DATE)))
+    may_be_flows = not table.is_statement and said.isdisjoint(("expiry", "expiration", "maturity"))
+    rows = [row for row, kind in kinds.items() if kind not in (SHARE, CASH) and (kind or may_be_flows)]
+    try:
+        return read_dates(table, rows, date_order), []
+    except InputError as error:
+        names = (table.text(row, h.SERIES) for row in rows)
+        if h.TYPE in table.index or any(not name or may_name_exchange_rate(name) for name in names):
+            raise
+        return {}, [doubt("dates-unread", f"{error} Until then, no row counts as a dated flow.")]
+
+
+def _position(
+    table: Columns, amounts: Amounts, row: int, kind: str | None, date: dt.date | None, home: str | None
+) -> Position:
+    places = Places(table, row)
+    series, name, rate, quote = (table.text(row, role) for role in (h.SERIES, h.NAME, h.RATE, h.QUOTE))
+    codes = [as_text(table.grid.columns[column][row]) for column in table.codes]
+    codes = [code.strip() for text in codes for code in text.split(",") if code]
+    is_typed, kind = kind is not None, kind or (FLOW if date else SHARE)
+    if option_of(name) and not option_of(series):
+        series = name
     if rate and (not series or words(series)[-1:] == ["cash"]):
-        series, places[SERIES] = rate, places[RATE]
-    if not series and kind not in (CASH, FLOW):
-        raise InputError(f"{places[SERIES]} names no series. Say what the row holds, or clear the row.")
-    value, quantity, duration = (amounts.read(row, role) for role in (POSITION, QUANTITY, DURATION))
+        series = rate
+    if not series and kind not in (CASH, FLOW) and not (series := name or next(iter(codes), "")):
+        raise InputError(f"{places[h.SERIES]} names no series. Say what the row holds, or clear the row.")
+    value, quantity, duration = (amounts.read(row, role) for role in (h.POSITION, h.QUANTITY, h.DURATION))
     if value is None and quantity is None:
         raise InputError(
-            f"{places[POSITION]} gives no amount for {quoted(series)}. "
-            f"Fill in {POSITION} or {QUANTITY} (0 if you hold none), or clear the row."
+            f"{places[h.POSITION]} gives no amount for {quoted(series or kind)}. "
+            f"Fill in {h.POSITION} or {h.QUANTITY} (0 if you hold none), or clear the row."
         )
     if duration is not None and not 0 <= duration <= LONGEST_DURATION:
         raise InputError(
-            f"{places[DURATION]} is {duration:.15g}. A modified duration is in years, up to "
-            f"{LONGEST_DURATION}: for a short position make the {POSITION} negative."
+            f"{places[h.DURATION]} is {duration:.15g}. A modified duration is in years, up to "
+            f"{LONGEST_DURATION}: for a short position make the {h.POSITION} negative."
         )
-    if re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", group := columns.text(row, GROUP)):
-        raise InputError(f"{places[GROUP]} has the error {group} under {GROUP}. Correct it, or clear it.")
-    is_short = _chosen(columns, row, SIDE, _IS_SHORT, "long or short")
-    if is_short:
+    if (multiplier := amounts.read(row, h.MULTIPLIER)) is not None and multiplier <= 0:
+        raise InputError(
+            f"{places[h.MULTIPLIER]} is {multiplier:.15g}. Put the units in one contract, or clear it."
+        )
+    is_paid = table.text(row, h.TYPE).lower().startswith(("payable", "loan"))
+    if is_short := _chosen(table, row, h.SIDE, _IS_SHORT, "long or short") or is_paid:
         value, quantity = (None if amount is None else -abs(amount) for amount in (value, quantity))
-    quotes = f"'{HOME_PER_FOREIGN}' if foreign money is multiplied by the rate, or '{FOREIGN_PER_HOME}'"
-    if rate and rate != series and re.fullmatch(r"\d*[.,]\d+", rate):
+    if rate != series and re.fullmatch(r"\d*[.,]\d+", rate):
         raise InputError(
-            f"{places[RATE]} is the number {rate}. Name the series of the exchange rate there, as Data heads "
-            "it or by its ticker, so that its risk can be counted."
+            f"{places[h.RATE]} is the number {rate}. Name the series of the exchange rate there, as Data "
+            "heads it or by its ticker, so that its risk can be counted."
         )
-    if rate and not quote:
-        raise InputError(
-            f"{places[QUOTE]} does not say which way round {quoted(rate)} is quoted. "
-            f"Under {QUOTE}, put {quotes} if it is divided."
-        )
-    divides = bool(quote) and _chosen(columns, row, QUOTE, _DIVIDES, f"{quotes} if it is divided")
-    multiplier = amounts.read(row, MULTIPLIER)
-    if multiplier is not None and multiplier <= 0:
-        raise InputError(
-            f"{places[MULTIPLIER]} is {multiplier:.15g}. Put the units in one contract, or clear it."
-        )
-    is_contract = kind not in (SHARE, CASH)
+    if rate and not quote and not home:
+        raise InputError(unquoted(places[h.QUOTE], rate))
+    currency, is_contract = _currency(table, row), kind not in (SHARE, CASH) or bool(option_of(series))
     return Position(
         row=row + 1,
         places=places,
@@ -272,44 +219,70 @@ def _position(columns: Columns, amounts: Amounts, row: int, kind: str, date: dt.
         value=value,
         quantity=quantity,
         duration=duration or None,  # Exports give shares a duration of 0.
-        group=group,
+        group=_group(table, row),
         rate=rate or (series if quote else ""),
-        divides=divides,
+        divides=bool(quote) and _chosen(table, row, h.QUOTE, _DIVIDES, f"{_QUOTES} if it is divided"),
         is_short=is_short,
-        currency=columns.text(row, CURRENCY).upper(),
+        currency=currency,
         is_rate_implied=bool(quote and not rate),
         kind=kind,
         date=date,
-        strike=amounts.read(row, STRIKE) if is_contract else None,
+        strike=amounts.read(row, h.STRIKE) if is_contract and kind != FUTURE else None,
         multiplier=multiplier or 1.0,
-        volatility=amounts.number_or_name(row, VOLATILITY) if is_contract else None,
-        interest=amounts.read(row, INTEREST) if is_contract else None,
-        dividend_yield=amounts.read(row, YIELD) if is_contract else None,
+        volatility=amounts.number_or_name(row, h.VOLATILITY) if is_contract else None,
+        interest=amounts.read(row, h.INTEREST) if is_contract else None,
+        dividend_yield=amounts.read(row, h.YIELD) if is_contract else None,
+        price_scale=unit_size(currency),
+        is_quoted=bool(quote),
+        is_weight=table.has_weights,
+        is_typed=is_typed,
+        name=name,
+        codes=tuple(codes),
+        price=amounts.at(row, h.PRICE) if value is None else None,
     )
 
 
-def _chosen(columns: Columns, row: int, role: str, meanings: Mapping[str, bool], expected: str) -> bool:
-    text = columns.text(row, role)
-    said = " ".join(words(text.replace("/", " per ")))
+def _group(table: Columns, row: int) -> str:
+    """A row that a statement classes as cash keeps that word, by which it is known later."""
+    if re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", group := table.text(row, h.GROUP)):
+        raise InputError(
+            f"{table.place(row, h.GROUP)} has the error {group} under {h.GROUP}. Correct it, or clear it."
+        )
+    return "Cash" if not table.is_own and is_cash(table.text(row, h.CLASS)) and not is_cash(group) else group
+
+
+def _currency(table: Columns, row: int) -> str:
+    """That of the series' prices."""
+    text = table.text(row, h.LISTING_CURRENCY) or table.text(row, h.CURRENCY)
+    return currency_code(text) or currency_in(text) or text.upper()
+
+
+def _chosen(table: Columns, row: int, role: str, meanings: Mapping[str, bool], expected: str) -> bool:
+    text = table.text(row, role)
+    said = " ".join(words(text.replace("/", " per "))) if text else ""
     if said not in meanings or (text and not said):
-        raise InputError(f"{columns.place(row, role)} has {quoted(text)} under {role}. Put {expected}.")
+        raise InputError(f"{table.place(row, role)} has {quoted(text)} under {role}. Put {expected}.")
     return meanings[said]
 
 
-def _unconverted(held: Sequence[Position]) -> set[str]:
-    return {each.currency for each in held if each.currency and not each.rate}
+def _weights_as_money(held: list[Position], settings: Settings) -> tuple[list[Position], list[Message]]:
+    """Position on Settings is the size of the book."""
+    weights = [each.amount for each in held if each.is_weight]
+    if not weights:
+        return held, []
+    whole = 100 if sum(map(abs, weights)) > 5 else 1
+    size, share = settings.position, sum(weights) / whole
+    text = (
+        f"The table gives weights and no amounts. They add up to {share:.1%} of a book of {size:,.0f}: set "
+        "Position (--position) on Settings to the size of yours."
+    )
+    is_plain = size != _DEFAULTS.position and abs(share - 1) < 0.02
+    scaled = [replace(each, value_scale=size / whole) if each.is_weight else each for each in held]
+    return scaled, [note("weights", text) if is_plain else warning("weights", text)]
 
 
-def _currency_warnings(columns: Columns, held: Sequence[Position]) -> Iterator[str]:
-    implied = (each.series for each in held if each.is_rate_implied)
-    if doubtful := [name for name in dict.fromkeys(implied) if not may_name_exchange_rate(name)]:
-        yield (
-            f"{columns.grid.title} gives {listed(doubtful, 5)} a {QUOTE} but no {RATE}, so that counts as "
-            f"foreign cash. For a share, fill in {RATE} or clear {QUOTE}. If it is cash, repeat its name "
-            f"under {RATE}."
-        )
-    if len(unconverted := _unconverted(held)) > 1:
-        yield (
-            f"{columns.grid.title} has positions in {listed(sorted(unconverted), 8)} with no {RATE}, so they "
-            f"count as one currency. Fill in {RATE} and {QUOTE} for the foreign ones."
-        )
+def _queries(table: Columns) -> Iterator[Message]:
+    for row in table.rows if h.QUERY in table.index else ():
+        if found := re.fullmatch(r"\[(\S+)\] (.+)", table.text(row, h.QUERY)):
+            place = table.place(row, h.QUERY)
+            yield doubt(found[1], f"{found[2]} Once that is settled, clear {place}.", place)

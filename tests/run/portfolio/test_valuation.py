@@ -89,12 +89,6 @@ def test_a_yield_needs_a_value_and_a_duration(rows, message):
         valued(PRICES, *rows)
 
 
-def test_a_quantity_that_contradicts_its_value_is_questioned():
-    worth = 10 * COLUMNS["Alpha"][-1]
-    assert valued(PRICES, ["Alpha", worth * 1.02, 10.0]).messages == ()
-    assert "Positions!B2 is" in valued(PRICES, ["Alpha", -worth, 10.0]).messages[0]
-
-
 @pytest.mark.parametrize("returns", ["log", "none"])
 def test_a_holiday_in_one_market_loses_no_move(returns):
     prices = PRICES

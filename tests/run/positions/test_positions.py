@@ -6,8 +6,10 @@ import pytest
 import xlsxwriter
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.run.positions.held_series import held_series, tickers_of
+from pyxl_garch.run.positions.held_series import held_series
+from pyxl_garch.run.positions.settling import settle, tickers_of
 from pyxl_garch.run.positions.table import load_positions, read_positions
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.grid import Grid
 from tests.support.books import positions_of, table_of
 from tests.support.workbooks import price_rows, simulated_prices
@@ -22,7 +24,7 @@ def amounts(positions):
 def loaded(tmp_path, text, encoding="utf-8"):
     path = tmp_path / "book.csv"
     path.write_text(text, encoding=encoding)
-    return load_positions(path)
+    return load_positions(path).tidied()
 
 
 @pytest.mark.parametrize(
@@ -89,7 +91,6 @@ def test_a_row_that_cannot_be_read_is_an_error_that_names_its_cell(row, message)
         ("Series,Position\nDJIA,4,000,000\n", "line 2 has more fields"),
         ("Series,Position,Group\nDJIA,4,000\n", "line 2 has '4' and then '000'"),
         ("Series,Position\nDJIA,$100\nFTSE,€200\n", "line 3 is in €"),
-        ("Series,Position,Market value\nDJIA,10,4000\n", "both 'Position' and 'Market value'"),
         ("Series,Position\n", "lists no positions"),
         ("Date,Open,Close\n2020-01-02,1,2\n", "needs a row of headings"),
     ],
@@ -103,11 +104,8 @@ def test_what_is_passed_over_is_said():
     headings = ["Series", "Position", "Currency", "Trader"]
     positions = positions_of(["A", 1.0, "USD", "Jo"], ["B", 2.0, "EUR"], [None, 3.0], headings=headings)
     assert amounts(positions) == [("A", 1), ("B", 2)]
-    assert "Positions!A4 adds up" in positions.notes[0] and "Trader" in positions.notes[1]
-    assert "EUR, USD with no Exchange rate" in positions.warnings[0]
-    assert (
-        read_positions(Grid.from_sheet("Positions", positions.tidied().cells)).warnings == positions.warnings
-    )
+    notes = {each.key: each for each in positions.notes}
+    assert "Positions!A4 adds up" in notes["total-rows"] and "Trader" in notes["unread-columns"]
     with pytest.raises(InputError, match="Positions!A1 looks like a position"):
         read_positions(Grid.from_sheet("Positions", [["A", 1.0], ["Series", "Position"], ["B", 2.0]]))
 
@@ -133,16 +131,16 @@ def test_names_are_found_in_any_case_and_codes_are_not_column_numbers(table):
 @pytest.mark.parametrize(("slip", "meant"), [("DIJA", "DJIA"), ("FTSE100x", "FTSE 100"), ("GOOGL", "GOOG")])
 def test_a_slip_is_never_downloaded(table, slip, meant):
     with pytest.raises(InputError, match=f"Positions!A3 names '{slip}'.* nearest is '{meant}'"):
-        tickers_of(positions_of(["DJIA", 1.0], [slip, 1.0]), table)
+        tickers_of(positions_of(["DJIA", 1.0], [slip, 1.0]), table, Settings())
 
 
 def test_other_names_are_tickers(table):
     positions = positions_of(
         ["DJIA", 1.0], ["aapl", 1.0, None, None, None, "EURUSD=X", "divide"], ["Yahoo:GOOGL", 1.0]
     )
-    assert tickers_of(positions, table) == ["AAPL", "EURUSD=X", "GOOGL"]
+    assert tickers_of(positions, table, Settings()) == ["AAPL", "EURUSD=X", "GOOGL"]
     with pytest.raises(InputError, match="Positions!A4 names 'Total', but does not add up"):
-        tickers_of(positions_of(["DJIA", 1.0], ["GOOG", 1.0], ["Total", 3.0]), table)
+        positions_of(["DJIA", 1.0], ["GOOG", 1.0], ["Total", 3.0])
 
 
 def test_a_column_headed_b_s_is_the_side(tmp_path):
@@ -153,8 +151,8 @@ def test_a_column_headed_b_s_is_the_side(tmp_path):
     ("text", "warning"),
     [
         ("Series,Position,Way\nDJIA,1,long\nFTSE,2,short\n", "seems to say which positions are short"),
-        ("Date,Series,Position\n2026-01-05,DJIA,1\n2026-01-06,DJIA,1\n", "holdings on different days"),
-        ("Date,Series,Position\n2026-01-05,DJIA,1\n2026-01-05,DJIA,1\n2026-01-06,FTSE,1\n", None),
+        ("Price date,Series,Position\n2026-01-05,DJIA,1\n2026-01-06,DJIA,1\n", "holdings on different days"),
+        ("Price date,Series,Position\n2026-01-05,DJIA,1\n2026-01-05,DJIA,1\n2026-01-06,FTSE,1\n", None),
         ("Series,Position,Multiplier\nSPX,100000,50\n", None),
     ],
 )
@@ -187,8 +185,10 @@ def test_amounts_that_would_be_misread_are_refused(tmp_path, text, message):
 )
 def test_a_share_whose_exchange_rate_was_forgotten_is_questioned(tmp_path, series, rate, is_questioned):
     first = loaded(tmp_path, f"Series,Position,Exchange rate,Quoted as\n{series},1000,{rate},divide\n")
+    prices = table_of(price_rows(30, **{name: simulated_prices(30, 1) for name in first.names()}))
     for positions in (first, read_positions(Grid.from_sheet("Positions", first.cells))):
-        assert ["counts as foreign cash" in each for each in positions.warnings] == [True] * is_questioned
+        warnings = settle(positions, prices, Settings()).positions.warnings
+        assert [each.kind for each in warnings] == (["foreign-cash"] if is_questioned else [])
 
 
 def test_the_terms_of_contracts_are_read_and_stored(tmp_path):
