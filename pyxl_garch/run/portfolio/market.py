@@ -12,15 +12,14 @@ from pyxl_garch.models.common import Floats
 from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.market import Factor, Market
 from pyxl_garch.run.portfolio.alignment import Calendar, align
+from pyxl_garch.run.portfolio.past_moves import past_moves
 from pyxl_garch.run.positions.columns import DURATION, SERIES
 from pyxl_garch.run.positions.table import Position, Positions
 from pyxl_garch.run.sample import RATE_AS_PRICE, Sample, prepare
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
-from pyxl_garch.series.base.grid import Rows
 from pyxl_garch.series.base.phrases import RETURNS, quoted
 from pyxl_garch.series.cleaning.rates import looks_like_rate
-from pyxl_garch.series.cleaning.returns import to_returns
 
 _AS_A_RATE = (
     "This looks like an interest rate, and the portfolio takes it for a price. If you hold a bond, give "
@@ -40,6 +39,8 @@ class HeldMarket:
     calendar: Calendar
     factors: Mapping[str, Factor]
     """By each name on Positions."""
+    stand_ins: tuple[Message, ...] = ()
+    """What is said of the moves that come from a proxy."""
 
     @property
     def series(self) -> tuple[CleanSeries, ...]:
@@ -56,7 +57,11 @@ class HeldMarket:
     @property
     def warnings(self) -> Iterator[Message]:
         """Every series has the checks of one that is shown in detail."""
-        return (each.about(sample.series.name) for sample in self.samples for each in sample.warnings)
+        yield from self.stand_ins
+        for sample, items in zip(self.samples, self.calendar.items, strict=True):
+            # That of a blank ending says that the figures stop with the series, and the book's have gone on.
+            shown = (each for each in sample.warnings if each.kind != "blank" or items[-1] >= 0)
+            yield from (each.about(sample.series.name) for each in shown)
 
 
 def is_on_rate(position: Position) -> bool:
@@ -76,21 +81,20 @@ def held_market(positions: Positions, prices: Mapping[str, CleanSeries], setting
     samples = [
         _sample(each, at in rates, uses[at] == {"volatility"}, settings) for each, at in column.items()
     ]
-    calendar = align(list(column))
+    are_returns = settings.returns == "none"
+    calendar = align(list(column), are_returns)
     factors = [
         _factor(name, sample, at in rates, settings)
         for at, (name, sample) in enumerate(zip(_names_apart(list(column)), samples, strict=True))
     ]
-    moves = [
-        _aligned_moves(sample.series, factor, items, settings.returns == "none")
-        for sample, factor, items in zip(samples, factors, calendar.items, strict=True)
-    ]
+    y, stand_ins = past_moves(list(column), factors, calendar, are_returns)
     return HeldMarket(
         Market(tuple(factors), calendar.dates, calendar.frequency.periods_per_year),
         tuple(samples),
-        np.array(moves).T,
+        y,
         calendar,
         {name: factors[at] for name, at in columns.items()},
+        stand_ins,
     )
 
 
@@ -173,13 +177,3 @@ def _factor(name: str, sample: Sample, is_rate: bool, settings: Settings) -> Fac
         return Factor(name, exposure.kind, unit=exposure.scale)
     kind = exposure.kind if exposure.kind in ("log", "simple") and not is_rate else "difference"
     return Factor(name, kind, float(sample.series.values[-1]))
-
-
-def _aligned_moves(series: CleanSeries, factor: Factor, items: Rows, are_returns: bool) -> Floats:
-    if not are_returns:
-        return to_returns(series.take(items), factor.kind)
-    # The returns since the last shared date are compounded, as they would be between two prices.
-    y: Floats = series.values[items]
-    for at in np.flatnonzero(np.diff(items) > 1).tolist():
-        y[at + 1] = factor.total(series.values[items[at] + 1 : items[at + 1] + 1])
-    return y

@@ -107,10 +107,8 @@ def test_a_holiday_in_one_market_loses_no_move(returns):
 @pytest.mark.parametrize(
     ("rows", "kind", "text"),
     [
-        (range(1, 300), "warnings", "The history of Beta starts at 2021-02-23"),
         (range(1, 20), "notes", "The history of Beta starts at 2020-01-28"),
-        (range(516, 521), "warnings", "there is none of Beta for 2021-12-22"),
-        ([520], "notes", "there is none of Beta for 2021-12-28"),
+        ([520], "warnings", "there is none of Beta for 2021-12-28"),
         ([row for row in range(2, 520) if row % 5 != 1], "warnings", "period is longer than that of Alpha"),
     ],
 )
