@@ -18,9 +18,9 @@ from benchmarks.harness import table
 from pyxl_garch.messages import Message
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Dates, Floats, Grid
-from pyxl_garch.series.cleaning.checks import frequency_warnings, gap_warnings
 from pyxl_garch.series.cleaning.jumps import jump_messages, slip_warnings
 from pyxl_garch.series.cleaning.rates import looks_like_rate
+from pyxl_garch.series.cleaning.spacing import frequency_warnings, gap_warnings
 from pyxl_garch.series.cleaning.stale import blank_ending, stale_warnings
 from pyxl_garch.series.files import load_grid
 from pyxl_garch.series.table import parse_table

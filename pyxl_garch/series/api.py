@@ -14,10 +14,10 @@ from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Dates
 from pyxl_garch.series.base.phrases import quoted
 from pyxl_garch.series.base.read_options import ReadOptions
-from pyxl_garch.series.cleaning.checks import frequency_warnings
 from pyxl_garch.series.cleaning.jumps import slip_warnings
 from pyxl_garch.series.cleaning.rates import looks_like_rate
 from pyxl_garch.series.cleaning.returns import returns_warnings, to_returns
+from pyxl_garch.series.cleaning.spacing import frequency_warnings
 from pyxl_garch.series.cleaning.stale import stale_warnings
 from pyxl_garch.series.files import PricePaths, load_prices
 from pyxl_garch.series.table import parse_table

@@ -1,6 +1,8 @@
 """Open, High and Low are read with their close, in every layout, and survive being stored."""
 
 import datetime as dt
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -114,9 +116,14 @@ def test_a_download_has_adjusted_bars_after_its_closes(tmp_path):
     check(table_from(got), [A * FACTOR, B])
 
 
-def test_the_downloads_sheet_keeps_the_bars(tmp_path):
-    path = tmp_path / "book.xlsx"
+@pytest.mark.parametrize("released", [None, "format-1.xlsm", "format-2.xlsm"])
+def test_the_downloads_sheet_keeps_the_bars(tmp_path, released):
+    path = tmp_path / "book.xlsm"
     with replayed_yahoo(tmp_path) as yahoo:
         add_listings(yahoo)
-        pg.build(path, ticker="KO, BA")
-    check(table_from(stored_values(path, "Downloads")[5:]), [A * FACTOR, B])
+        if released:
+            shutil.copy(Path(__file__).parents[1] / "fixtures" / released, path)
+            pg.refresh(path, ticker="KO", column="KO")
+        else:
+            pg.build(path, ticker="KO")
+    check(table_from(stored_values(path, "Downloads")[5:]), [A * FACTOR])

@@ -170,8 +170,8 @@ def _inferred_mark(grid: Grid, column: int, rows: Rows, is_text: Mask, stored: F
         return _Mark(mark)
     place = grid.place(rows[first], column)
     found = (
-        f"{place} is {quoted(cells[first])}, which could be "
-        f"{as_point[first]:.15g} or {as_comma[first]:.15g}, and no other row settles it."
+        f"{place} is {quoted(cells[first])}, which could be {as_point[first]:.15g} or "
+        f"{as_comma[first]:.15g}, and no other row settles it."
     )
     # Semicolons separate fields where the comma is the decimal mark.
     if (written == ",") != (grid.separator == ";"):

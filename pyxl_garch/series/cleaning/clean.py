@@ -23,11 +23,11 @@ from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.base.vocabulary import tenor_of
 from pyxl_garch.series.cells.cell_types import Kind, kind_of
 from pyxl_garch.series.cells.numeric import Numbers
-from pyxl_garch.series.cleaning.checks import frequency_warnings, gap_warnings
 from pyxl_garch.series.cleaning.closed_days import closed_day_warnings, closed_days
 from pyxl_garch.series.cleaning.entries import Entries
 from pyxl_garch.series.cleaning.jumps import jump_messages, slip_warnings
 from pyxl_garch.series.cleaning.rates import looks_like_rate
+from pyxl_garch.series.cleaning.spacing import frequency_warnings, gap_warnings
 from pyxl_garch.series.cleaning.stale import blank_ending, blank_warning, stale_warnings
 from pyxl_garch.series.detection.bounds import TableBounds
 from pyxl_garch.series.detection.ragged import odd_lines

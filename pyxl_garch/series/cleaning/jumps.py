@@ -169,7 +169,8 @@ def _jump(series: CleanSeries, row: int) -> str:
 
 def _was_traded(series: CleanSeries, row: int, size: float) -> bool:
     """A split happens overnight. A move that the day's own High and Low span was made in trading."""
-    if series.bars is None:
+    # On the day of a change of unit, the High and the Low may be in different units too.
+    if series.bars is None or size > np.log(10):
         return False
     low, high = series.bars.low[row], series.bars.high[row]
     return bool(0 < low <= series.values[row] <= high and size / 2 < np.log(high / low) < 3 * size)

@@ -44,7 +44,9 @@ def stale_warnings(series: CleanSeries, is_rate: bool = False) -> tuple[Message,
     found = unique(
         [*_recent_run(series, rows, repeated), *_long_runs(series, rows, repeated)] if has_runs else []
     )
-    if is_rate or found:
+    # Within a day, prices often stand still.
+    is_intraday = series.dates is not None and series.dates.dtype != "datetime64[D]"
+    if found or is_rate or is_intraday:
         return found
     return _seldom_moves(series, repeated) or _quiet_stretch(series)
 
@@ -101,8 +103,6 @@ def _stale(series: CleanSeries, first: int, last: int) -> Message:
 
 def _seldom_moves(series: CleanSeries, repeated: Mask) -> tuple[Message, ...]:
     """A peg, a share that is seldom traded, or weekly prices padded out to days."""
-    if series.dates is not None and series.dates.dtype != "datetime64[D]":
-        return ()  # Ticks repeat all the time.
     for rows in (repeated[-RECENT_ROWS:], repeated):
         if rows.mean() > 0.6:
             text = (

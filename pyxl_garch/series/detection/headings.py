@@ -1,7 +1,7 @@
 """The names of a table's columns, from one row of headings, several, or none."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -13,12 +13,12 @@ from pyxl_garch.series.base.vocabulary import names_date
 from pyxl_garch.series.cells.cell_types import Kind, is_wording, kind_of
 from pyxl_garch.series.cells.numeric import rough_numbers
 from pyxl_garch.series.detection.bounds import TableBounds
-from pyxl_garch.series.detection.legend import covers, split_legend
 from pyxl_garch.series.detection.ragged import check_even_lines, check_line_lengths
 from pyxl_garch.series.detection.roles import Role, meaning
 
 _MOST_ROWS = 30
 _MOST_LEGEND_ROWS = 500
+_HEADING_ROWS = 3
 _WIDEST_LEGEND = 4  # columns
 
 
@@ -40,7 +40,7 @@ def find_headings(bounds: TableBounds, numeric: list[int]) -> list[Heading]:
         # Prose above or below the table may have more fields than the table has.
         row, width = _without_padding(bounds, band[-1]), _width(bounds)
         band[-1] = row if any(row[width:]) else _aligned(bounds, row[:width], numeric) + row[width:]
-    band, legend = split_legend(band, numeric)
+    band, legend = _split_legend(band, numeric)
     above, band = above[-_MOST_ROWS:], _without_prose(bounds, band[-_MOST_ROWS:], numeric)
     main = _main_row(bounds, band, numeric)
     if main is None:
@@ -72,9 +72,9 @@ def _naming_rows(
     start = max((index + 1 for index in range(main) if not any(band[index])), default=0)
     near, remote = [], []
     for index, row in enumerate(band):
-        if index < start and covers(row, numeric) and numeric[-1] < _WIDEST_LEGEND:
+        if index < start and _covers(row, numeric) and numeric[-1] < _WIDEST_LEGEND:
             remote.append(row)
-        elif index == main or covers(row, numeric):
+        elif index == main or _covers(row, numeric):
             near.append(row)
         elif index >= start and not any(row[: numeric[0]]):
             # A ticker that is merged across a day's bar belongs to its close too.
@@ -104,7 +104,7 @@ def _width(bounds: TableBounds) -> int:
 
 def _without_prose(bounds: TableBounds, band: list[list[str]], numeric: list[int]) -> list[list[str]]:
     """Blank the sentences above the headings that split into more fields than the table has."""
-    if not band or not bounds.grid.separator or not covers(band[-1], numeric):
+    if not band or not bounds.grid.separator or not _covers(band[-1], numeric):
         return band
     width, gap = _width(bounds), max((index for index, row in enumerate(band) if not any(row)), default=0)
     return [[""] * len(row) if index < gap and any(row[width:]) else row for index, row in enumerate(band)]
@@ -173,7 +173,7 @@ def _main_row(bounds: TableBounds, band: list[list[str]], numeric: list[int]) ->
         names = [row[column] for column in numeric if row[column]]
         corner = row[date_column] if date_column is not None else ""
         worded = [name for name in names if is_wording(name)]
-        is_full = covers(row, numeric)
+        is_full = _covers(row, numeric)
         has_prices = any(meaning(name).is_price and not meaning(name).owner for name in worded)
         has_dates = any(kind_of(name) is Kind.DATE and not is_wording(name) for name in names)
         heads_dates = names_date(corner) and not has_dates
@@ -218,3 +218,38 @@ def _filled_rightwards(row: list[str]) -> list[str]:
     for text in row[1:]:
         filled.append(text or filled[-1])
     return filled
+
+
+def _split_legend(rows: list[list[str]], numeric: list[int]) -> tuple[list[list[str]], dict[int, list[str]]]:
+    """The rows above a table less any legend of its columns' codes, and the names that the legend gives."""
+    # The codes are in the last row of headings or, with units below them, a little higher.
+    lowest = [index for index, row in enumerate(rows) if _covers(row, numeric)][: -_HEADING_ROWS - 1 : -1]
+    splits = (_split_at(rows, index, numeric) for index in lowest if index)
+    return max(splits, key=lambda split: len(split[1]), default=(rows, {}))
+
+
+def _split_at(
+    rows: list[list[str]], lowest: int, numeric: list[int]
+) -> tuple[list[list[str]], dict[int, list[str]]]:
+    headings = {column: rows[lowest][column].casefold() for column in numeric}
+    counts = Counter(headings.values())
+    codes = {text: column for column, text in headings.items() if text and counts[text] == 1}
+    names: dict[int, list[str]] = defaultdict(list)
+    end = 0
+    for index, row in enumerate(rows[:lowest]):
+        found = [
+            (place, codes[text.casefold()]) for place, text in enumerate(row) if text.casefold() in codes
+        ]
+        if len({column for _, column in found}) != 1:
+            continue
+        place, column = found[0]
+        gap = next((below for below in range(index, lowest) if not any(rows[below])), None)
+        if place not in headings or (gap is not None and len(numeric) > 1):
+            names[column] += filter(None, row)
+            end = index + 1 if gap is None else gap
+    return [[""] * len(row) for row in rows[:end]] + rows[end:], names
+
+
+def _covers(row: list[str], numeric: list[int]) -> bool:
+    """Whether a row has text over most columns of values, as headings have and titles have not."""
+    return 2 * sum(bool(row[column]) for column in numeric) > len(numeric)

@@ -13,11 +13,10 @@ import numpy as np
 
 from pyxl_garch.errors import DownloadError, InputError
 from pyxl_garch.series.base.grid import Dates, Floats
-from pyxl_garch.series.base.phrases import WINDOW, quoted
+from pyxl_garch.series.base.phrases import WINDOW, counted, quoted
 from pyxl_garch.series.base.read_options import check_window
 from pyxl_garch.series.detection.bars import PARTS, bar_heading
 from pyxl_garch.series.readers.network import session_with_system_certificates, system_proxy
-from pyxl_garch.series.readers.subunits import in_one_unit
 from pyxl_garch.series.readers.tidy import number_cells, tidy_rows
 
 SOURCE = "Yahoo Finance, adjusted close"
@@ -28,6 +27,10 @@ _SETTLING = dt.timedelta(minutes=30)
 _DAY = dt.timedelta(days=1)
 _CURL_CERTIFICATE_FAULTS = (60, 77)  # not verified; the bundle cannot be read
 _TICKER = re.compile(r"[A-Z0-9^][-A-Z0-9^=.&_]{0,39}")
+# London, Johannesburg and Tel Aviv quote in hundredths.
+_SUBUNIT_CURRENCIES = ("GBp", "GBX", "ZAc", "ILA")
+_SUBUNIT_SUFFIXES = (".L", ".IL", ".JO", ".TA")
+_LATEST = 21  # rows, most of which are taken to be in the right unit
 
 
 @dataclass(frozen=True)
@@ -133,12 +136,34 @@ def _prices(
     keep = np.isfinite(values) & (days >= np.datetime64(start or dt.date.min)) & (days <= np.datetime64(last))
     if not keep.any():
         raise _none_in_window(ticker)
-    corrected, remark = in_one_unit(ticker, metadata.get("currency"), days[keep], values[keep])
+    corrected, remark = _in_one_unit(ticker, metadata.get("currency"), days[keep], values[keep])
     factor = np.divide(corrected, values[keep], out=np.ones(len(corrected)), where=values[keep] != 0)
     parts = {part: history[part].to_numpy(dtype=np.float64)[keep] * factor for part in PARTS}
     # A fund has one price a day, which Yahoo repeats as its Open, High and Low.
     has_range = np.any(parts["High"] > parts["Low"])
     return days[keep], corrected, parts if has_range else {}, remark
+
+
+def _in_one_unit(ticker: str, currency: object, days: Dates, prices: Floats) -> tuple[Floats, str]:
+    """The prices without Yahoo's slips between pence and pounds, and a remark on any that were corrected."""
+    if len(prices) < 2 or prices.min() <= 0:
+        return prices, ""
+    steps = np.diff(np.log(prices)) / np.log(100)
+    # Within a third either way of a hundredfold, which leaves room for the day's own move.
+    switches = np.where(np.abs(np.abs(steps) - 1) < 0.06, np.sign(steps), 0)
+    powers = np.concatenate([[0], np.cumsum(switches)])
+    # Elsewhere, only a switch that is undone is surely a slip.
+    has_subunits = currency in _SUBUNIT_CURRENCIES or ticker.endswith(_SUBUNIT_SUFFIXES)
+    if not switches.any() or (powers[-1] and not has_subunits):
+        return prices, ""
+    powers -= np.quantile(powers[-_LATEST:], 0.5, method="higher")
+    wrong = np.flatnonzero(powers)
+    span = f"on {days[wrong[0]]}" if len(wrong) == 1 else f"from {days[wrong[0]]} to {days[wrong[-1]]}"
+    remark = (
+        f"corrected {counted(len(wrong), 'price')} of {ticker} {span} for a hundredfold switch of unit, "
+        "as between pence and pounds"
+    )
+    return np.where(powers > 0, prices / 100**powers, prices * 100**-powers), remark
 
 
 def _last_finished_day(metadata: Mapping[str, Any], now: dt.datetime) -> dt.date:
