@@ -27,6 +27,7 @@ from templates.printing import set_up_page
 from templates.series_charts import add_charts
 from templates.settings import write_settings
 from templates.vba_project import BUTTON_MACRO, XLWINGS_CONF, vba_project_bytes
+from templates.volatility import write_volatility
 
 HERE = Path(__file__).resolve().parent
 SAMPLE_WORKBOOK = HERE.parent / "vol_workbook.xlsm"
@@ -56,6 +57,7 @@ def template_bytes(macros: bool) -> bytes:
         write_positions(sheets[sheet_names.POSITIONS], formats)
         write_portfolio(book, sheets, formats)
         write_history(book, sheets, formats)
+        write_volatility(book, sheets, formats)
         add_charts(book, sheets)
         _define_names(book)
         if macros:

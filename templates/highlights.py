@@ -75,6 +75,13 @@ _BY_STYLE: dict[Style, Sequence[Cases]] = {
     "fixed2": (_TOO_WIDE, _FROM_PYTHON),
     "fixed4": (_TOO_WIDE, _FROM_PYTHON),
     "statistic": (_TOO_WIDE, _FROM_PYTHON),
+    "variance": (
+        (
+            ("OR(Run_SizeOfY>=1000,Run_SizeOfY<0.0003)", looks.SCIENTIFIC),
+            ("Run_SizeOfY>=0.1", _shown_as("#,##0.0000")),
+        ),
+        _FROM_PYTHON,
+    ),
     "scientific": (_FROM_PYTHON,),
     "date": (_TIME_OF_DAY,),
     "check": (

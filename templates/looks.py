@@ -67,6 +67,7 @@ LOOKS: dict[Style, Look] = {
     "any-unit": _figure("0.0000"),
     "small-unit": _figure("0.0000"),
     "scientific": _figure(SCIENTIFIC["num_format"]),
+    "variance": _figure("0.00000000"),
     "row": _figure("0.000000"),
 }
 WORDS: frozenset[Style] = frozenset({"text", "note", "remark", "prose"})

@@ -16,6 +16,7 @@ _PORTRAIT = (
     names.DATA,
     names.DOWNLOADS,
     names.PORTFOLIO,
+    names.VOLATILITY,
     names.DIAGNOSTICS,
     names.GUIDE,
 )
@@ -24,6 +25,7 @@ _PRINT_AREAS = {
     names.DATA: "A1:G55",
     names.DOWNLOADS: "A1:G55",
     names.MODEL: "A1:U60",
+    names.VOLATILITY: "A1:H73",
     names.FORECAST: "A1:N46",
     names.BACKTEST: "A1:S52",
     names.SCENARIOS: "A1:AG50",

@@ -21,14 +21,14 @@ from templates.charts import Place, Plot, add_chart, bars, dots, line, linked_ti
 from templates.looks import BLUE, NAVY, ORANGE, PURPLE, RED, SKY, TEAL
 
 _DIAGNOSTICS_TOP, _DIAGNOSTICS_ROWS = 34, 15
-_PER_YEAR = linked_title(AXIS_TITLES, PER_YEAR, "% a year (see legend)")
+PER_YEAR_TITLE = linked_title(AXIS_TITLES, PER_YEAR, "Annualised volatility")
 _PER_PERIOD = linked_title(AXIS_TITLES, PER_PERIOD, "% (see legend)")
 _DEVIATIONS = "Standard deviations"
 _LONG_RUN = line(ORANGE, 1.25, "dash")
 _NOISE = {5: line(ORANGE, 1, "dash"), 6: line(ORANGE, 1, "dash")}
 _CORRELOGRAMS = ("ACF of returns", "PACF of returns", "ACF of squared returns", "PACF of squared returns")
 
-_volatility = partial(Plot, y_title=_PER_YEAR, from_zero=True)
+_volatility = partial(Plot, y_title=PER_YEAR_TITLE, from_zero=True)
 _DIAGNOSTICS = (
     Plot("Prices", PANELS["prices"], {1: line(NAVY)}, labels=5, y_title="As quoted"),
     Plot("Returns", PANELS["returns"], {1: line(BLUE, 0.75)}, labels=5, y_title=_PER_PERIOD),
@@ -71,7 +71,7 @@ def _placed() -> Iterator[tuple[Plot, Place]]:
     lines = {1: line(NAVY, 2.25), **{column: line(SKY, 1.25, dash) for column, dash in dashes}, 6: _LONG_RUN}
     ahead = linked_title(AXIS_TITLES, AHEAD, "Periods ahead")
     yield (
-        _volatility("Annualised volatility ahead", PANELS["forecast"], lines, ahead, True),
+        _volatility("Annualised volatility ahead", PANELS["forecast"], lines, ahead, True, from_zero=False),
         Place(FORECAST, 13, 17, 1, 3),
     )
     losses = Plot("Loss by method", METHODS_BLOCK, {1: bars(NAVY), 2: bars(SKY)}, y_title=_PER_PERIOD)

@@ -16,6 +16,8 @@ from pyxl_garch.run.headline import (
 )
 from pyxl_garch.run.portfolio.document import portfolio_document
 from pyxl_garch.run.results import Results
+from pyxl_garch.run.volatility import VolatilityResults
+from pyxl_garch.run.winner import volatility_now, winner
 
 _LOSS = "method level var es var_money es_money"
 
@@ -32,6 +34,7 @@ def json_report(results: Results) -> Document:
         "notes": results.notes,
         "verdict": picked(results.verdict, "grade text"),
         "headline": headline_document(results),
+        "outlook": _outlook(results.volatility),
         "forecast": _forecast(results),
         "risk": _risk(results),
         "backtest": results.backtest and backtest_document(results.backtest),
@@ -76,6 +79,27 @@ def _estimates(fit: Estimate, kind: str) -> Document:
     }
 
 
+def _outlook(found: VolatilityResults) -> Document:
+    record, implied = found.view.record, found.implied
+    return {
+        "term": found.term.periods,
+        "terms": [
+            picked(term, "periods name outlook low high model historical note") for term in found.view.terms
+        ],
+        "record": [
+            {
+                **picked(term, "periods forecasts miss held"),
+                **{name: picked(each, "miss statistic pvalue result") for name, each in term.rivals.items()},
+            }
+            for term in record.terms.values()
+        ],
+        "record_model": record.model,
+        "verdict": picked(found.verdict, "grade text"),
+        "uses_ranges": found.view.bars.prices is not None,
+        "implied": implied and picked(implied, "name level gap usual_gap"),
+    }
+
+
 def _forecast(results: Results) -> Document:
     ahead, dates, bands = results.forecast, results.forecast_dates, results.bands
     return {
@@ -104,7 +128,11 @@ def _comparison(results: Results) -> Document:
     comparison, targeting = results.comparison, results.targeting
     return {
         "holdout_rows": comparison.holdout_rows,
-        "models": [_contender(contender) for contender in comparison.contenders],
+        "models": [
+            {**_contender(contender), "annualised_volatility": volatility_now(results, contender)}
+            for contender in comparison.contenders
+        ],
+        "winner": best.model if (best := winner(results)) else None,
         "targeting": {
             "free": _brief(targeting.free),
             "targeted": _brief(targeting.targeted),

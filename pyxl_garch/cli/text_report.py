@@ -12,7 +12,9 @@ from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.fitting import bounds_flag, fit_flag
 from pyxl_garch.run.narrative import backtest_method, method_notes, traffic_light
 from pyxl_garch.run.results import Results
+from pyxl_garch.run.winner import winner_sentence
 from pyxl_garch.series.base.phrases import counted, when
+from pyxl_garch.volatility.outlook import FIGURES
 
 _STEPS = (1, 2, 3, 5, 10, 20, 60, 125, 250, 500)
 _RANKED = 10
@@ -25,6 +27,7 @@ def text_report(results: Results) -> str:
             ("Summary", _summary(results)),
             (f"Verdict: {results.verdict.grade}", paragraphs(results.verdict.text)),
             ("Warnings", paragraphs(*(f"- {warning}" for warning in results.warnings))),
+            ("Volatility outlook, annualised, with its 80% range", _outlook(results)),
             (f"Parameters, with {results.settings.std_errors} standard errors", _parameters(results)),
             ("Forecast of volatility", _forecast(results)),
             ("Risk", _risk(results)),
@@ -80,6 +83,18 @@ def _summary(results: Results) -> Iterator[str]:
         else f"Half of a shock fades in {long_run.half_life:,.1f} {results.sample.period}s."
     )
     yield from paragraphs(f"{fading} {long_run.note}".strip())
+
+
+def _outlook(results: Results) -> Iterator[str]:
+    found, form = results.volatility, ".1%" if results.sample.is_fraction else ",.4g"
+    yield from table(
+        ("Term", *(name.capitalize() for name in FIGURES)),
+        [
+            (term.name, *(figure(getattr(term, name), form) for name in FIGURES), term.note)
+            for term in found.view.terms
+        ],
+    )
+    yield from paragraphs(found.verdict.text)
 
 
 def _parameters(results: Results) -> Iterator[str]:
@@ -191,6 +206,7 @@ def _comparison(results: Results) -> Iterator[str]:
     heading = ("Model", "Log-likelihood", "Akaike", "Bayes", "MSE", "QLIKE")
     yield from table(heading, map(_contender, comparison.contenders))
     yield from paragraphs(
+        winner_sentence(results),
         f"MSE and QLIKE are out of sample, on the last {counted(comparison.holdout_rows, 'period')}.",
         *comparison.notes,
         f"Variance targeting: {results.targeting.check.reading}",

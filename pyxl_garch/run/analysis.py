@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.messages import notes_among, warnings_among
 from pyxl_garch.models.diagnostics.residuals import diagnose
 from pyxl_garch.models.forecasting.simulation import bands
 from pyxl_garch.models.regressors import NO_REGRESSORS
@@ -21,6 +22,7 @@ from pyxl_garch.run.sample import Sample, in_effect, prepare
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.run.verdict.faults import Use
 from pyxl_garch.run.verdict.grading import Context, verdict
+from pyxl_garch.run.volatility import volatility_of
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.phrases import quoted
 from pyxl_garch.series.frequency import future_dates
@@ -47,6 +49,7 @@ def analyse(
     fitted, found = _fit(sample, settings, say)
     say("forecasting and testing")
     ahead = forecast_of(sample, fitted, settings)
+    volatility = volatility_of(sample, fitted, ahead, settings, table)
     losses = risk_of(sample, fitted, settings, settings.levels, tuple(Method))
     tests, no_backtest = _backtests(sample, fitted, settings, say)
     tested = tests.get(settings.headline)
@@ -56,7 +59,13 @@ def analyse(
     # Refits on short windows often end on a bound, which does no harm to today's figures.
     is_weak = tested is not None and (tested.unconverged_refits > 0 or tested.expected_breaches < 1)
     remarks = tested.warnings if tested else ()
-    warnings = [*ahead.warnings, *losses.warnings, *sample.warnings, *(remarks if is_weak else ())]
+    warnings = [
+        *ahead.warnings,
+        *losses.warnings,
+        *sample.warnings,
+        *warnings_among(volatility.messages),
+        *(remarks if is_weak else ()),
+    ]
     return Results(
         settings=settings,
         sample=sample,
@@ -67,6 +76,7 @@ def analyse(
         bands=bands(
             fitted, settings.horizon, paths=settings.paths, seed=settings.seed, shocks=settings.shocks
         ),
+        volatility=volatility,
         risk=losses,
         backtests=tests,
         no_backtest=no_backtest,
@@ -74,7 +84,13 @@ def analyse(
         comparison=compare(fitted, settings.holdout),
         targeting=compare_targeting(fitted),
         verdict=verdict(fitted, diagnostics, tested, context),
-        notes=(*series.notes, sample.frequency.note, *_bond_note(settings), *(() if is_weak else remarks)),
+        notes=(
+            *series.notes,
+            sample.frequency.note,
+            *notes_among(volatility.messages),
+            *_bond_note(settings),
+            *(() if is_weak else remarks),
+        ),
         warnings=tuple(dict.fromkeys(warnings)),
     )
 
@@ -110,12 +126,15 @@ def analyse_table(
     rows = dict(
         zip(others, overview_rows(table, others, settings_for, counted(say, "fitting series")), strict=True)
     )
-    rows[shown] = overview_row(results.sample, results.estimate, results.forecast, results.headline_loss)
+    rows[shown] = overview_row(
+        results.sample, results.estimate, results.forecast, results.headline_loss, results.settings
+    )
     overview = [rows[name] for name in dict.fromkeys([*names, shown]) if name in rows]
     overview += [failed_row(name, reason) for name, reason in (missing or {}).items()]
     notes: list[str] = []
     warnings: list[str] = []
-    if others and settings.column is None:
+    implied = results.volatility.implied
+    if others and settings.column is None and not (implied and others == [implied.name]):
         # Several series are no surprise in a portfolio, or in the sample that a workbook comes with.
         (notes if has_positions or tuple(names) == SAMPLE_SERIES else warnings).append(
             f"There are {len(names):,} series, and {shown} is the one shown in detail. "

@@ -15,6 +15,7 @@ from pyxl_garch.risk.measures import Loss, Risk
 from pyxl_garch.run.fitting import fit, fit_flag
 from pyxl_garch.run.sample import Sample, prepare
 from pyxl_garch.run.settings import Settings
+from pyxl_garch.run.volatility import Peer, peer_of
 from pyxl_garch.series.table import Table
 
 
@@ -25,6 +26,7 @@ class Figures:
     nobs: int
     forecast: Forecast
     loss: Loss
+    peer: Peer
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,15 @@ def risk_of(
     )
 
 
-def overview_row(sample: Sample, fitted: Estimate, ahead: Forecast, loss: Loss) -> OverviewRow:
-    warnings = [*fitted.warnings, *sample.warnings]
+def overview_row(
+    sample: Sample, fitted: Estimate, ahead: Forecast, loss: Loss, settings: Settings
+) -> OverviewRow:
+    peer = peer_of(sample, settings)
+    warnings = [*fitted.warnings, *sample.warnings, *peer.warnings]
     status = " ".join(filter(None, ["Warning.", fit_flag(fitted), *warnings])) if warnings else "OK"
     last_date = None if sample.dates is None else sample.dates[-1]
     return OverviewRow(
-        sample.series.name, status, Figures(fitted.spec.label, last_date, fitted.nobs, ahead, loss)
+        sample.series.name, status, Figures(fitted.spec.label, last_date, fitted.nobs, ahead, loss, peer)
     )
 
 
@@ -82,6 +87,6 @@ def _overview_row(table: Table, settings: Settings, name: str) -> OverviewRow:
         loss = risk_of(sample, fitted, settings, settings.levels[:1], [settings.headline]).loss(
             settings.headline
         )
-        return overview_row(sample, fitted, forecast_of(sample, fitted, settings), loss)
+        return overview_row(sample, fitted, forecast_of(sample, fitted, settings), loss, settings)
     except InputError as error:
         return failed_row(name, str(error))

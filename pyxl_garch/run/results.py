@@ -18,6 +18,7 @@ from pyxl_garch.run.overview import OverviewRow
 from pyxl_garch.run.sample import Sample
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.run.verdict.grading import Verdict
+from pyxl_garch.run.volatility import VolatilityResults
 from pyxl_garch.series.frequency import Dates
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class Results:
     forecast: Forecast
     forecast_dates: Dates | None
     bands: Bands
+    volatility: VolatilityResults
     risk: Risk
     backtests: Mapping[str, Backtest]
     """By method; empty when there is no backtest."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, key_of, note, warning
+from pyxl_garch.messages import Message, key_of, note, warning, warnings_among
 from pyxl_garch.models.forecasting.forecast import Forecast
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.run.sample import Sample
@@ -44,7 +44,8 @@ class Peer:
 
     outlook: float
     historical: float
-    messages: tuple[Message, ...]
+    unit: str
+    warnings: tuple[Message, ...]
 
 
 def volatility_of(
@@ -63,7 +64,7 @@ def peer_of(sample: Sample, settings: Settings) -> Peer:
     year, bars = sample.frequency.periods_per_year, checked_bars(sample.series, settings.returns)
     periods = periods_in(settings.term, year)
     ahead = float(outlook_volatility(sample.y, periods, year, bars.ranges))
-    return Peer(ahead, historical(sample.y, periods, year), bars.messages)
+    return Peer(ahead, historical(sample.y, periods, year), sample.unit, warnings_among(bars.messages))
 
 
 def _implied(

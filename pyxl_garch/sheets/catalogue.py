@@ -20,6 +20,7 @@ DATA = "Data"
 POSITIONS = "Positions"
 PORTFOLIO = "Portfolio"
 SCENARIOS = "Scenarios"
+VOLATILITY = "Volatility"
 HISTORY = "History"
 MODEL = "Model"
 FORECAST = "Forecast"
@@ -92,6 +93,13 @@ _SHEETS = (
         "workbook:book_blocks",
         since=2,
         in_use="sheets.workbook:has_positions",
+    ),
+    _results(
+        VOLATILITY,
+        "volatility.page:PAGE",
+        "volatility.sheet:blocks",
+        since=3,
+        in_use="sheets.workbook:if_room",
     ),
     Sheet(HISTORY, Role.LOG, since=2, page="sheets.history.page:PAGE", in_use="sheets.workbook:has_past"),
     _results(MODEL, "model.page:PAGE", "workbook:model_blocks", in_use=True),

@@ -30,6 +30,7 @@ from pyxl_garch.sheets.results.forecast import ForecastSheet
 from pyxl_garch.sheets.results.live_checks import LiveChecks
 from pyxl_garch.sheets.results.record import Inputs, Record
 from pyxl_garch.sheets.results.risk import RiskSheet
+from pyxl_garch.sheets.volatility.sheet import VolatilitySheet
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class Rendering:
     @cached_property
     def forecast(self) -> ForecastSheet:
         return ForecastSheet(self.results, self.model)
+
+    @cached_property
+    def volatility(self) -> VolatilitySheet:
+        return VolatilitySheet(self.results, self.model)
 
     @cached_property
     def risk(self) -> RiskSheet:

@@ -43,6 +43,10 @@ class Implied:
     usual_gap: float
     """The median of that on all the rows."""
 
+    @property
+    def level(self) -> float:
+        return float(self.values[self.latest])
+
 
 def implied_name(series: str, others: Sequence[str], is_alone: bool) -> str | None:
     """The column whose heading says that it is this series' implied volatility.

@@ -1,7 +1,7 @@
 """Realised variance over a moving window: from the closes, and by four estimators that use the range."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,6 +54,13 @@ def realised_variance(y: Floats, bars: CheckedBars, window: int, estimator: str)
     overnight = _moving_variances(np.append(np.nan, opens[1:] - close[:-1]), window)
     overnight[:window] = np.nan
     return overnight + k * _moving_variances(close - opens, window) + (1 - k) * within
+
+
+def latest_variance(y: Floats, bars: CheckedBars, window: int, estimator: str) -> float:
+    """The last value of `realised_variance`, from the rows that it needs."""
+    rows = slice(-window - 1, None)
+    latest = replace(bars, closes=bars.closes[rows], prices=bars.prices and bars.prices[rows])
+    return float(realised_variance(y[-window:], latest, window, estimator)[-1])
 
 
 def can_estimate(bars: CheckedBars, estimator: str) -> bool:

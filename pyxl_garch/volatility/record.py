@@ -18,9 +18,9 @@ RIVALS = {"model": "the model", "riskmetrics": "RiskMetrics", "historical": "his
 # The first forecast has a third of the sample behind it, within these numbers of rows.
 _FEWEST_BEHIND, _ENOUGH_BEHIND = 60, 1000
 # Twenty years of days: older ones say little of today's market.
-MOST_TESTED = 5000
+MOST_TESTED = 5040
 # Terms that the tested dates must span, end to end, for a record and for a test of significance.
-_FEWEST_SPANS, _FEWEST_TO_TEST = 4, 8
+_FEWEST_SPANS, _FEWEST_TO_TEST = 3, 8
 _FEWEST_FORECASTS = 30
 # Nobody forecasts tomorrow from one return.
 _SHORTEST_HISTORY = 21

@@ -21,7 +21,7 @@ from pyxl_garch.series.cleaning.returns import returns_warnings, to_returns
 from pyxl_garch.series.frequency import TRADING_DAYS
 from pyxl_garch.volatility.bars import CheckedBars, checked_bars
 from pyxl_garch.volatility.outlook import FEWEST_RETURNS, outlook
-from pyxl_garch.volatility.realised import ESTIMATORS, realised_variance
+from pyxl_garch.volatility.realised import ESTIMATORS, latest_variance
 from pyxl_garch.volatility.terms import LONGEST_TERM, month_of, periods_in, usual_terms
 
 _PARTS = ("open", "high", "low", "close")
@@ -65,7 +65,7 @@ def realised_figure(prices: Any, window: Any, estimator: Any, periods_per_year: 
     name = single("estimator", Choice(tuple(ESTIMATORS)), estimator, "close")
     if ESTIMATORS[name].needs and read.warnings:
         raise InputError(read.warnings[0])
-    variance = float(realised_variance(read.y, read.bars, periods, name)[-1])
+    variance = latest_variance(read.y, read.bars, periods, name)
     if math.isnan(variance):
         raise InputError(f"prices has too few full rows for a window of {periods:,}. Shorten the window.")
     return math.sqrt(variance * read.periods_per_year)

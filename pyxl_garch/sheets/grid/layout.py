@@ -14,12 +14,13 @@ from pyxl_garch.sheets.grid.columns import number
 from pyxl_garch.sheets.grid.expr import Expr, reference
 
 # `unit` is a figure in y's unit: a percentage for decimal returns, a plain number otherwise. `any-unit` is
-# the same for a series other than the one in detail, and `small-unit` has two more decimals.
+# the same for a series other than the one in detail, and `small-unit` has two more decimals. `variance` is
+# in the square of that unit.
 Style = Literal[
     "title", "subtitle", "section", "heading", "optional-heading", "alert", "status", "verdict", "check",
     "text", "note", "remark", "prose", "date", "moment", "index", "count", "general", "total", "row",
     "fixed2", "fixed4", "statistic", "scientific", "percent", "money",
-    "unit", "any-unit", "small-unit", "headline", "answer", "optional-section",
+    "unit", "any-unit", "small-unit", "headline", "answer", "optional-section", "variance",
 ]  # fmt: skip
 
 Content = Cell | Expr

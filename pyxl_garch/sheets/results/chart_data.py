@@ -23,6 +23,7 @@ from pyxl_garch.sheets.model.sheet import ModelSheet
 from pyxl_garch.sheets.portfolio.pages import BACKTEST_CHART, CORRELATION_CHART, PARTS_CHART
 from pyxl_garch.sheets.results.forecast import ForecastSheet
 from pyxl_garch.sheets.results.thinning import buckets, extremes, labels, peaks
+from pyxl_garch.sheets.volatility.page import PAST_CHART, TERM_CHART
 
 _TIME, _RECENT, _STEPS, _LAGS, _BINS, _QUANTILES = 600, 250, 100, 30, 41, 200
 # Points, and columns with the x axis first.
@@ -52,7 +53,16 @@ PER_YEAR, PER_PERIOD, AHEAD = range(3)
 PAGE = Page(
     CHART_DATA,
     (),
-    (*PANELS.values(), METHODS_BLOCK, AXIS_TITLES, PARTS_CHART, CORRELATION_CHART, BACKTEST_CHART),
+    (
+        *PANELS.values(),
+        METHODS_BLOCK,
+        AXIS_TITLES,
+        PARTS_CHART,
+        CORRELATION_CHART,
+        BACKTEST_CHART,
+        TERM_CHART,
+        PAST_CHART,
+    ),
 )
 
 Series = tuple[str, Sequence[Content] | Floats]
@@ -92,8 +102,8 @@ class ChartData:
         }
         titles = (f"{self.unit} a year", self.unit, f"{results.sample.period.capitalize()}s ahead")
         return [
-            *(_block(PANELS[name], series) for name, series in charts.items()),
-            _block(METHODS_BLOCK, self._risk(list(Method))),
+            *(chart_block(PANELS[name], series) for name, series in charts.items()),
+            chart_block(METHODS_BLOCK, self._risk(list(Method))),
             AXIS_TITLES.block([title] for title in titles),
         ]
 
@@ -145,7 +155,7 @@ class ChartData:
         now = table.annualised.pinned(table.length - 1) * self.scale
         bands = self.results.bands
         return [
-            ("Step", [0, *steps.tolist()]),
+            ("Periods ahead", [0, *steps.tolist()]),
             (
                 f"Forecast ({self.unit})",
                 [now, *(ahead.pinned(step - 1) * self.scale for step in steps.tolist())],
@@ -212,7 +222,7 @@ class ChartData:
         return series
 
 
-def _block(panel: Panel, series: Sequence[Series]) -> Block:
+def chart_block(panel: Panel, series: Sequence[Series]) -> Block:
     """What is missing is left empty: a chart would draw text as 0."""
     assert panel.height is not None
     columns = []

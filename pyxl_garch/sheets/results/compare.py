@@ -8,6 +8,7 @@ from pyxl_garch.models.selection.compare import COMPARED
 from pyxl_garch.models.selection.search import Search
 from pyxl_garch.run.fitting import bounds_flag, fit_flag
 from pyxl_garch.run.results import Results
+from pyxl_garch.run.winner import volatility_now, winner_sentence
 from pyxl_garch.sheets.catalogue import COMPARE
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE
@@ -24,6 +25,9 @@ MODELS = Panel(
     (*_FIT, "scientific", "fixed4", "remark"),
     len(COMPARED),
     (*_HEADINGS, "Hold-out MSE", "Hold-out QLIKE", "Note"),
+)
+TODAY = Panel(
+    COMPARE, MODELS.top, len(MODELS.styles) + 1, ("unit",), len(COMPARED), ("Volatility now",), since=3
 )
 READING = Panel(COMPARE, 12, 1, ("text",), 4)
 TARGETING = Panel(
@@ -45,8 +49,8 @@ RANKING = Panel(
 )
 PAGE = Page(
     COMPARE,
-    widths=(42, 14, 9, 10, 12, 12, 13, 12, 13, 15, 42),
-    panels=(*heading_lines(COMPARE), MODELS, READING, TARGETING, RANKING),
+    widths=(42, 14, 9, 10, 12, 12, 13, 12, 13, 15, 42, 14),
+    panels=(*heading_lines(COMPARE), MODELS, TODAY, READING, TARGETING, RANKING),
     title="Compare: which model?",
 )
 _NOTE, _LINE = 46, 195
@@ -63,6 +67,7 @@ def blocks(results: Results) -> list[Block]:
     foot.sentences += results.comparison.notes
     return [
         MODELS.block(models),
+        TODAY.block([volatility_now(results, contender)] for contender in results.comparison.contenders),
         READING.block([sentence] for sentence in _reading(results)),
         TARGETING.block(targeting),
         RANKING.block([*ranking, *foot.rows(_LINE)]),
@@ -80,14 +85,8 @@ def _scores(panel: Panel, row: int, fit: Estimate | None) -> list[Content]:
 
 
 def _reading(results: Results) -> Iterator[str]:
-    comparison, criterion = results.comparison, results.settings.criterion
-    if best := comparison.best(criterion):
-        yield f"In the sample, {best.label} is best by the {criterion.title()} criterion. Lower is better."
-    by_qlike, by_mse = comparison.best("qlike"), comparison.best("mse")
-    if by_qlike and by_mse:
-        second = "and by MSE" if by_mse is by_qlike else f"and {by_mse.label} by MSE"
-        held = f"On the last {results.sample.periods(comparison.holdout_rows)}, kept back from the fit"
-        yield f"{held}, {by_qlike.label} forecast best by QLIKE, {second}."
+    yield winner_sentence(results)
+    yield "Volatility now is for the next period, annualised. Of criteria and errors, lower is better."
     yield "An order such as (2,1) gives the lags of the shock first, then those of the variance."
     if results.search:
         yield f"The search ranked {len(results.search.ranking):,} models: see the foot of this sheet."
@@ -113,7 +112,7 @@ def _ranking(search: Search | None, foot: Footnotes) -> Iterator[list[Content]]:
     best = search.ranking[0].criteria[search.criterion]
     for rank, found in enumerate(search.ranking, 1):
         scores = [found.criteria[name] for name in CRITERIA]
-        chosen = f"Chosen, by the {search.criterion.title()} criterion. " * (rank == 1)
+        chosen = f"Chosen, by the {search.criterion.title()} criterion. " if rank == 1 else ""
         note = foot.fitted(found.spec.label, (chosen + bounds_flag(found.on_bound)).strip())
         behind = found.criteria[search.criterion] - best
         yield [found.spec.label, found.loglik, search.nobs, found.parameters, *scores, rank, behind, note]

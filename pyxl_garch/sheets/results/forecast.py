@@ -38,11 +38,11 @@ STEPS = Panel(
     FORECAST,
     5,
     5,
-    ("index", "date", "small-unit", "scientific", "unit", "unit", "scientific", "unit", "unit", "unit"),
+    ("index", "date", "small-unit", "variance", "unit", "unit", "variance", "unit", "unit", "unit"),
     headings=(
-        "Step",
+        "Periods ahead",
         "Date",
-        "Mean of y",
+        "Mean return",
         "Variance",
         "Volatility",
         "Volatility, annualised",
@@ -52,19 +52,37 @@ STEPS = Panel(
         "Annualised, 95% band",
     ),
 )
+# The columns to the right vary with the model, so this has the one free place that never moves.
+AVERAGES = Panel(
+    FORECAST,
+    STEPS.top,
+    STEPS.left - 1,
+    ("unit",),
+    headings=("Average volatility so far, annualised",),
+    since=3,
+)
 # The long-run part and the regressors, for a model that has them. Any beyond these only lack a format.
 _MORE, _MORE_COLUMNS = STEPS.left + len(STEPS.styles), 12
 MORE_HEADINGS = Panel(FORECAST, 4, _MORE, repeated("optional-heading", _MORE_COLUMNS), 1, since=2)
 MORE_STEPS = Panel(FORECAST, 5, _MORE, repeated("scientific", _MORE_COLUMNS), since=2)
 PAGE = Page(
     FORECAST,
-    widths=(40, 14, 30, 2, 6, 16, *(12,) * 8, *(15,) * _MORE_COLUMNS),
-    panels=(*heading_lines(FORECAST), FIGURES, AVERAGE_VOLATILITY, METHOD, STEPS, MORE_HEADINGS, MORE_STEPS),
+    widths=(40, 14, 30, 19, 8, 16, *(12,) * 8, *(15,) * _MORE_COLUMNS),
+    panels=(
+        *heading_lines(FORECAST),
+        FIGURES,
+        AVERAGE_VOLATILITY,
+        METHOD,
+        AVERAGES,
+        STEPS,
+        MORE_HEADINGS,
+        MORE_STEPS,
+    ),
     title="Forecast: how risky is it from here?",
     frozen_rows=4,
     heights={4: 31},
 )
-_LINE = 94
+_LINE = 88
 
 
 class ForecastSheet:
@@ -120,24 +138,37 @@ class ForecastSheet:
             numbers(bands[0]),
             numbers(bands[-1]),
         ]
+        carried = (
+            f"Cumulative variance counts what AR and MA terms carry from one {self._period} to the next."
+        )
         notes = [
             results.forecast.method,
-            f"Cumulative variance counts what the AR and MA terms carry from one {self._period} to the next."
-            * bool(spec.ar + spec.ma),
+            carried if spec.ar or spec.ma else "",
             results.forecast.long_run.note,
             results.bands.method,
             results.sample.frequency.note,
-            "Future dates do not foresee public holidays." * (results.forecast_dates is not None),
+            "" if results.forecast_dates is None else "Future dates do not foresee public holidays.",
         ]
         more = dict(self._more_columns())
         return [
             FIGURES.block(self._figures),
             AVERAGE_VOLATILITY.block([self.average()]),
+            AVERAGES.columns([self._averages()]),
             STEPS.columns([*columns, *more.values()]),
             # Formulas point at these columns, so a workbook of any format gets them.
             replace(MORE_HEADINGS, since=1).block([list(more)] if more else []),
             METHOD.block(wrapped(notes, _LINE)),
         ]
+
+    def _averages(self) -> Column:
+        variance, periods = self._variance, self._model.periods_per_year
+        means = np.cumsum(variance.values) / np.arange(1, self._horizon + 1)
+
+        def average(step: int) -> Expr:
+            last = variance[step].text.removeprefix(f"{FORECAST}!")
+            return x.SQRT(AVERAGE(Expr(f"{variance.pinned(0).text}:{last}", means[step])) * periods)
+
+        return _column(-1, np.sqrt(means * periods.value)).filled(0, average)
 
     def _more_columns(self) -> Iterator[tuple[str, Column]]:
         terms = self._model.terms

@@ -1,13 +1,16 @@
 """The Overview sheet: a row for each series."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from pyxl_garch.models.common import percent
+from pyxl_garch.models.common import Floats, percent
 from pyxl_garch.run.overview import OverviewRow
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import OVERVIEW
 from pyxl_garch.sheets.grid.cells import Block
-from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE
+from pyxl_garch.sheets.grid.columns import SheetColumn
+from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE, worksheet_function
 from pyxl_garch.sheets.grid.layout import Content, Footnotes, Page, Panel, heading_lines
 
 SERIES = Panel(
@@ -29,15 +32,29 @@ SERIES = Panel(
         "Status",
     ),
 )
+PEERS = Panel(
+    OVERVIEW,
+    SERIES.top,
+    len(SERIES.styles) + 1,
+    ("any-unit",) * 2,
+    headings=("Outlook", "Historical"),
+    since=3,
+)
+# In the frozen rows, so that they stay in view and in place.
+AVERAGES = Panel(OVERVIEW, 2, PEERS.left, (*PEERS.styles, "remark"), 2, since=3)
 PAGE = Page(
     OVERVIEW,
-    widths=(30, 33, 12, 9, 12, 12, 12, 12, 12, 14, 50),
-    panels=(*heading_lines(OVERVIEW), SERIES),
+    widths=(24, 31, 12, 8, 11, 11, 11, 11, 11, 14, 38, 11, 11, 24),
+    panels=(*heading_lines(OVERVIEW), SERIES, PEERS, AVERAGES),
     title="Overview: every series",
     frozen_rows=4,
     heights={4: 31},
 )
-_STATUS, _LINE = 54, 210
+_AVERAGES = {
+    "Median": worksheet_function("MEDIAN", np.nanmedian),
+    "Mean": worksheet_function("AVERAGE", np.nanmean),
+}
+_STATUS, _LINE = 40, 190
 
 
 def description(results: Results) -> str:
@@ -45,15 +62,33 @@ def description(results: Results) -> str:
     return (
         f"Volatilities are annualised: current is for the next {period}, forecast for {period} "
         f"{settings.horizon:,}. VaR and ES are at {percent(settings.levels[0])} over "
-        f"{results.sample.periods(settings.holding_period)} (method: {settings.headline}). "
-        "Column on Settings picks the series shown in detail."
+        f"{results.sample.periods(settings.holding_period)} ({settings.headline}). "
+        "Column on Settings picks the series in detail."
     )
 
 
 def blocks(results: Results) -> list[Block]:
     foot = Footnotes(_STATUS)
     rows = [[*_figures(found), foot.fitted(found.name, found.status)] for found in results.overview]
-    return [SERIES.block([*rows, *foot.rows(_LINE)])]
+    peers = [row.figures and row.figures.peer for row in results.overview]
+    figures = np.array([(peer.outlook, peer.historical) if peer else (np.nan, np.nan) for peer in peers])
+    return [
+        SERIES.block([*rows, *foot.rows(_LINE)]),
+        PEERS.block((peer.outlook, peer.historical) if peer else (None, None) for peer in peers),
+        AVERAGES.block(
+            _averages(figures, {peer.unit for peer in peers if peer}, results.volatility.term.name)
+        ),
+    ]
+
+
+def _averages(figures: Floats, units: set[str], term: str) -> Iterator[list[Content]]:
+    """A yield's volatility cannot be averaged with a price's."""
+    for name, function in _AVERAGES.items():
+        if len(units) == 1:
+            columns = (SheetColumn(OVERVIEW, PEERS.top, PEERS.left + i, figures[:, i]) for i in range(2))
+            yield [*(function(column.span(0)) for column in columns), f"{name}, over {term}"]
+        else:
+            yield [NOT_AVAILABLE, NOT_AVAILABLE, f"{name}: the units differ"]
 
 
 def _figures(row: OverviewRow) -> list[Content]:
