@@ -56,3 +56,43 @@ def simulated(rows: int, series: int, a: float, b: float, seed: int = 1) -> pd.D
         variance = 2e-6 + 0.08 * y[row] ** 2 + 0.9 * variance
         q = (1 - a - b) * target + a * np.outer(z, z) + b * q
     return pd.DataFrame(y, columns=[f"S{at:03}" for at in range(series)])
+
+
+def held_books() -> Iterator[tuple[str, pd.DataFrame, dict[str, float]]]:
+    """Books of the kinds that people hold, each with its name, its log returns and its positions."""
+    shares, many, rates = (
+        pd.read_csv(reference_data() / f"books/{name}.csv", index_col=0, parse_dates=True)
+        for name in ("us_shares", "multi_asset", "ecb_fed_eia")
+    )
+    rates = rates.rename(columns=lambda name: name.removesuffix(" per EUR"))
+    rates["USDJPY"] = (rates.JPY / rates.USD).round(3)
+    eight, three = dict.fromkeys(shares.columns[:8], 1.0), dict.fromkeys(("AAPL", "JPM", "WMT"), 1.0)
+    tech = dict.fromkeys(("AAPL", "AMZN", "MSFT"), 1.0)
+    books = {
+        "Long: eight shares": (shares, eight),
+        "Long: technology": (shares, tech),
+        "Long: three shares": (many, three),
+        "Long: three indices": (many, {"SP500": 1, "NDX": 1, "IWM": 1}),
+        "Long: shares, oil and gold": (many, {"SP500": 3, "Brent": 1, "Gold": 1}),
+        "Half hedged: eight shares": (shares, eight | {"SPY": -4}),
+        "Half hedged: technology": (shares, tech | {"SPY": -1.5}),
+        "Half hedged: three shares": (many, three | {"SP500": -1.5}),
+        "Hedged: eight shares": (shares, eight | {"SPY": -8}),
+        "Hedged: technology": (shares, tech | {"SPY": -3}),
+        "Hedged: three shares": (many, three | {"SP500": -3}),
+        "Hedged: small companies": (many, {"IWM": 1, "SP500": -1}),
+        "Hedged: Nasdaq": (many, {"NDX": 1, "SP500": -1}),
+        "Pair: MSFT, IBM": (shares, {"MSFT": 1, "IBM": -1}),
+        "Pair: AAPL, AMZN": (shares, {"AAPL": 1, "AMZN": -1}),
+        "Pair: BA, XLB": (shares, {"BA": 1, "XLB": -1}),
+        "Pair: ASML, KO": (shares, {"ASML": 1, "KO": -1}),
+        "Pair: JPM, WMT": (many, {"JPM": 1, "WMT": -1}),
+        "Pair: gold, oil": (many, {"Gold": 2, "Brent": -1}),
+        "Cross: dollar, pound": (rates, {"USD": 1, "GBP": -1}),
+        "Cross: yen, Australian dollar": (rates, {"JPY": 1, "AUD": -1}),
+        "Cross: krona, pound": (rates, {"SEK": 1, "GBP": -1}),
+        "Cross: a triangle, 90% closed": (rates, {"JPY": 1, "USD": -1, "USDJPY": -0.9}),
+        "Cross: five currencies": (rates, {"USD": -3, "GBP": -1, "JPY": 1, "SEK": 1, "AUD": -1}),
+    }
+    for name, (prices, millions) in books.items():
+        yield name, log_returns(prices[list(millions)]), {key: 1e6 * each for key, each in millions.items()}

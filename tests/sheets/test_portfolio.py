@@ -1,23 +1,20 @@
 """Positions, Portfolio and Scenarios: stored values, LibreOffice's recalculation, and the button."""
 
-import csv
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
-from pyxl_garch.excel.run.jobs import build
 from pyxl_garch.models.variance import MODELS
-from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.sheets.catalogue import PORTFOLIO, POSITIONS, SCENARIOS, SUMMARY
 from pyxl_garch.sheets.grid.cells import absolute
 from pyxl_garch.sheets.portfolio import pages, workings
 from pyxl_garch.sheets.portfolio.amounts import Amounts
 from pyxl_garch.sheets.portfolio.sheet import portfolio_blocks
 from pyxl_garch.sheets.results.summary import BANNER
-from tests.support.books import HEADINGS, analysed, market_rows
+from tests.support.books import analysed, market_rows, with_book
 from tests.support.button import opened_with_button
-from tests.support.workbooks import NOW, QUICK, Built, built, differences, refreshed
+from tests.support.workbooks import built, differences, refreshed
 
 PRICES = market_rows()
 BOOK = [
@@ -30,17 +27,9 @@ BOOK = [
 RECALCULATE = ["Recalculate"] * 3
 
 
-def with_book(folder, rows=BOOK, prices=PRICES, name="book.xlsx", **changes):
-    with (folder / "positions.csv").open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([HEADINGS, *rows])
-    data, positions = Grid.from_sheet("Prices", prices), folder / "positions.csv"
-    results = build(folder / name, changes=QUICK | changes, data=data, positions=positions, now=NOW)
-    return Built(folder / name, results)
-
-
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
-    return with_book(tmp_path_factory.mktemp("portfolio"), backtest_days=100)
+    return with_book(tmp_path_factory.mktemp("portfolio"), BOOK, PRICES, backtest_days=100)
 
 
 @pytest.fixture(scope="module")
@@ -191,7 +180,7 @@ def test_a_book_with_no_risk_has_no_model_for_a_what_if(rows):
 
 
 def test_a_what_if_holds_the_parameters_and_retargets_the_variance(office, tmp_path):
-    book = with_book(tmp_path, [["Alpha", 1e6], ["Beta", 1e6], ["Gamma", 0.0]])
+    book = with_book(tmp_path, [["Alpha", 1e6], ["Beta", 1e6], ["Gamma", 0.0]], PRICES)
     scaling = book.results.portfolio.loss.measure.outcomes.scaling
     fit, w = scaling.margin.estimate, np.array([1e6, 1e6, -1.5e6])
     e = scaling.residuals @ w
@@ -209,7 +198,7 @@ def test_a_what_if_holds_the_parameters_and_retargets_the_variance(office, tmp_p
 
 def test_a_book_too_large_for_live_formulas_says_so(office, tmp_path, monkeypatch):
     monkeypatch.setattr(workings, "MOST_LIVE_HOLDINGS", 3)
-    book = with_book(tmp_path, prices=PRICES[:130], correlation="ewma", holding_period=10)
+    book = with_book(tmp_path, BOOK, PRICES[:130], correlation="ewma", holding_period=10)
     assert "too large for a live headline" in book.text(PORTFOLIO)
     with office.open(book.path) as document:
         assert (live(document), state(document)) == (by_python(book.results.portfolio), "OK")
