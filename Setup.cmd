@@ -36,7 +36,8 @@ echo choose Extract All, and double-click Setup.cmd in the new folder.
 goto end
 
 :missing
-echo pyxl_garch needs Python 3.11 or later, and this computer has none.
+echo This computer has no Python. The installer, pyxl_garch-setup.exe, needs none: ask for that.
+echo Setup.cmd needs Python 3.11 or later.
 if exist "%~dp0offline-packages" echo This folder has packages for these versions:
 if exist "%~dp0offline-packages" dir /b "%~dp0offline-packages"
 echo Get the "Windows installer (64-bit)" from https://www.python.org/downloads/windows/ or from your

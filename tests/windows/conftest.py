@@ -1,4 +1,4 @@
-"""Tests of what Setup.cmd installed, started as Excel and users start it. .ci/windows runs both.
+"""Tests of what the installer left, started as Excel and users start it. .ci/windows runs both.
 
 Its time limit for each test is what stops one that hangs.
 """
@@ -49,7 +49,15 @@ def stray(tmp_path):
     return folder
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
+def click(run):
+    """A double-click on a .cmd file, or files dropped on it."""
+    return lambda script, *dropped, **variables: run(
+        ["cmd", "/c", "call", script, *dropped], cwd=script.parent, **variables
+    )
+
+
+@pytest.fixture(scope="session")
 def run():
     """Runs a command with some variables changed. Its two streams come back as one, read as cp1252."""
 

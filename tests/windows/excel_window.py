@@ -92,11 +92,12 @@ def excel_window(application):
             win32gui.UnregisterClass(name, None)
 
 
-def run_and_answer(line, **options):
+def run_and_answer(line, meanwhile=lambda: None, **options):
     """Runs a command line as the macro does, and answers its calls meanwhile. Returns the exit code."""
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     process = subprocess.Popen(line, **quiet, **options)
     while process.poll() is None:
         win32event.MsgWaitForMultipleObjects((), False, 50, win32event.QS_ALLINPUT)
         pythoncom.PumpWaitingMessages()
+        meanwhile()
     return process.returncode

@@ -1,6 +1,6 @@
 """Run on Linux by .ci/windows: puts into a folder what the tests need besides the installer.
 
-packages/ has the tests' own libraries. python/ and bundle/ are for an installation by Setup.cmd.
+packages/ has the tests' own libraries. Programs/ and bundle/ are for an installation by Setup.cmd.
 """
 
 import shutil
@@ -15,10 +15,12 @@ from installer import pins
 
 
 def main(folder):
-    pins.fetch_python(folder / "python")
+    # Under LOCALAPPDATA, this is where python.org's installer puts it.
+    python = folder / "Programs" / "Python" / f"Python{pins.PYTHON.replace('.', '')}"
+    pins.fetch_python(python)
     # conda's Python finds these by the PATH that its own activation sets.
-    for library in (folder / "python" / "Library" / "bin").glob("*.dll"):
-        shutil.copy(library, folder / "python" / "DLLs")
+    for library in (python / "Library" / "bin").glob("*.dll"):
+        shutil.copy(library, python / "DLLs")
     bootstrap.bundle(folder / "bundle", [pins.PYTHON])
     (ours,) = folder.glob("bundle/*/*/pyxl_garch-*.whl")
     pinned = list(pins.read_pins(pins.PACKAGE_PINS))

@@ -3,8 +3,12 @@
 import os
 import pickle
 import shutil
+import sys
 
 import pytest
+import win32api
+import win32con
+import win32gui
 
 from pyxl_garch.sheets.catalogue import MODEL, STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import absolute
@@ -34,7 +38,7 @@ def status_of(excel):
 @pytest.fixture
 def damaged_temp(tmp_path):
     """A temporary folder whose pywin32 cache stops any Python that reads it."""
-    cache = tmp_path / "temp" / "gen_py" / "3.11"
+    cache = tmp_path / "temp" / "gen_py" / "{}.{}".format(*sys.version_info)
     cache.mkdir(parents=True)
     (cache / "dicts.dat").write_bytes(pickle.dumps(1))
     return tmp_path / "temp"
@@ -51,6 +55,28 @@ def test_a_press_gives_the_parameters_of_a_headless_run_whatever_surrounds_it(bo
     expected = built(book.parent, rows, "headless.xlsm").results.estimate.params
     written = excel.Worksheets(MODEL).Range("A1:B40").Value2
     assert {name: beside(written, name) for name in expected} == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("is_compiling", [False, True], ids=["in Python", "waiting for the compiler"])
+def test_esc_stops_a_run_and_keeps_the_last_results(book, tmp_path, is_compiling):
+    excel = opened(book)
+    excel.Worksheets("Data").Range("B151").Value = 90.0
+    before = excel.Worksheets(MODEL).Range("A5:B40").Value2
+    step, cache = ("Compiling", tmp_path) if is_compiling else ("Esc stops", os.environ["PYXL_GARCH_CACHE"])
+
+    def press_escape():
+        if step in status_of(excel):
+            win32gui.ShowWindow(hwnd, win32con.SW_SHOW)
+            win32gui.SetForegroundWindow(hwnd)
+            for flags in 0, win32con.KEYEVENTF_KEYUP:
+                win32api.keybd_event(win32con.VK_ESCAPE, 0, flags)
+
+    with excel_window(excel) as hwnd:
+        environment = os.environ | {"PYXL_GARCH_CACHE": str(cache)}
+        assert run_and_answer(button_line(book, hwnd, book.parent), press_escape, env=environment) == 0
+    assert status_of(excel).startswith("STALE") and "was stopped" in status_of(excel)
+    assert excel.Worksheets(MODEL).Range("A5:B40").Value2 == before
+    assert not list(tmp_path.glob("kernels-*"))
 
 
 def test_a_format_1_macro_is_isolated_too(book, old_book, stray, damaged_temp):
