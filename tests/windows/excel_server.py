@@ -32,7 +32,15 @@ class Workbooks:
 
 class Application:
     _public_methods_ = ("Quit",)
-    _public_attrs_ = ("Hwnd", "Workbooks", "DisplayAlerts", "Version", "Build", "OperatingSystem", "DecimalSeparator")
+    _public_attrs_ = (
+        "Hwnd",
+        "Workbooks",
+        "DisplayAlerts",
+        "Version",
+        "Build",
+        "OperatingSystem",
+        "DecimalSeparator",
+    )
     Version, Build, OperatingSystem, DecimalSeparator = "16.0", 1, "Wine", ","
 
     def __init__(self):

@@ -7,5 +7,3 @@ LONGEST = "test_life_cycle.py"
 
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name != LONGEST)
-
-

@@ -39,7 +39,9 @@ def test_it_leaves_a_calculated_workbook_and_a_record_of_its_parts():
 
 def test_the_trimmed_python_has_what_the_product_loads(run, python):
     """With no PATH, so nothing is found by luck."""
-    code = "import bz2, ctypes, lzma, pyexpat, sqlite3, ssl, yfinance, zoneinfo; zoneinfo.ZoneInfo('Asia/Tokyo')"
+    code = (
+        "import bz2, ctypes, lzma, pyexpat, sqlite3, ssl, yfinance, zoneinfo; zoneinfo.ZoneInfo('Asia/Tokyo')"
+    )
     done = run([python, "-c", code], PATH="")
     assert (done.returncode, done.stdout) == (0, "")
 

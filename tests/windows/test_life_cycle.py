@@ -46,7 +46,9 @@ def python_in_use(run):
         version = run([OURS / "env" / "Scripts" / "pyxl-garch.exe", "--version"], cwd=HOME, **AS_USER)
         assert version.stdout.strip() == f"pyxl-garch {__version__}"
         code = "import sys, pyxl_garch.excel.button; print(sys.base_prefix)"
-        return Path(run([OURS / "env" / "Scripts" / "python.exe", "-c", code], cwd=HOME, **AS_USER).stdout.strip())
+        return Path(
+            run([OURS / "env" / "Scripts" / "python.exe", "-c", code], cwd=HOME, **AS_USER).stdout.strip()
+        )
 
     return ask
 
@@ -110,7 +112,9 @@ def test_an_installer_that_fails_leaves_nothing_of_itself(run, python_in_use):
     assert folders() == ["env"] and python_in_use().is_relative_to(PREPARED)
 
 
-def test_the_installer_replaces_setup_cmds_installation_and_an_older_one_of_its_own(run, python_in_use, stray):
+def test_the_installer_replaces_setup_cmds_installation_and_an_older_one_of_its_own(
+    run, python_in_use, stray
+):
     (OURS / "program-1" / "Lib").mkdir(parents=True)
     done = run([INSTALLER, "/S"], **AS_USER, PYTHONPATH=stray, PYTHONHOME=stray)
     assert done.returncode == 0, (OURS / "install.log").read_text("utf-8")
@@ -145,7 +149,9 @@ def test_the_uninstaller_waits_for_excel_and_removes_no_workbook(run, tmp_path):
         path.write_text("my work")
     # _?= keeps it from handing over to a copy of itself, which would hide the exit code.
     with excel_open():
-        assert run(f'"{shutil.copy(OURS / "Uninstall.exe", tmp_path)}" /S _?={OURS}', **AS_USER).returncode == 2
+        assert (
+            run(f'"{shutil.copy(OURS / "Uninstall.exe", tmp_path)}" /S _?={OURS}', **AS_USER).returncode == 2
+        )
     assert (OURS / "env" / "pyvenv.cfg").is_file()
 
     run(registered("QuietUninstallString"), **AS_USER)
