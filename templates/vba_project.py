@@ -16,7 +16,7 @@ from pyopenvba import ExcelFile, VBAModuleKind
 from pyxl_garch.excel.install import wiring
 from pyxl_garch.excel.install.blocked import BLOCKERS
 from pyxl_garch.sheets import status
-from pyxl_garch.sheets.catalogue import STATUS_CELL, SUMMARY
+from pyxl_garch.sheets.catalogue import SHEETS, STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import Update, absolute
 from templates.xlwings_module import from_xlwings, launcher_source
 
@@ -63,7 +63,7 @@ def macro_source() -> str:
             mac_interpreter=literal(wiring.MAC_INTERPRETER),
             function_help=_for_functions()["help"],
             status_sheet=literal(SUMMARY),
-            status_mark=literal(f"Frame_{SUMMARY}"),
+            status_mark=literal(SHEETS[SUMMARY].mark),
             blocking_errors=", ".join(f"WINDOWS_ERRORS + {code}" for code in BLOCKERS),
             status_cell=literal(absolute(*STATUS_CELL)),
             working_lead_in=literal(_around_message(status.working)[0]),

@@ -9,7 +9,7 @@ from pyopenvba.interpreter import EMPTY
 
 from pyxl_garch.excel import udfs
 from pyxl_garch.sheets import status
-from pyxl_garch.sheets.catalogue import STATUS_CELL, SUMMARY
+from pyxl_garch.sheets.catalogue import SHEETS, STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import absolute
 from templates.vba_project import BUTTON_MACRO, macro_source, module_sources
 from tests.support.model_com import open_model
@@ -62,7 +62,7 @@ class Excel:
         """`python` is VBA that does what the Python process would."""
         with xlsxwriter.Workbook(path) as book:
             book.add_worksheet(sheets[0]).write(absolute(*STATUS_CELL), line_of(status.done("yesterday")))
-            book.define_name(f"Frame_{SUMMARY}", f"={sheets[0]}!$A$1:$C$9")
+            book.define_name(SHEETS[SUMMARY].mark, f"={sheets[0]}!$A$1:$C$9")
             book.add_worksheet(sheets[1]).write("A1", f"={sheets[0]}!{absolute(*STATUS_CELL)}")
         source = re.sub(
             r"(?:Application|host)\.(Cursor|Interactive|OnTime|EnableCancelKey|MacroOptions)",
