@@ -1,4 +1,4 @@
-"""A COM server that Windows starts as Excel.Application. It shows a dialog, or hangs, when asked to open a file."""
+"""A COM server that starts as Excel.Application. Asked to open a file, it shows a dialog or hangs."""
 
 import ctypes
 import sys

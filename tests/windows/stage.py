@@ -1,7 +1,5 @@
 """The pytest plugin of .ci/windows: it starts the longest file first, and explains every skip."""
 
-from collections import Counter
-
 LONGEST = "test_life_cycle.py"
 
 

@@ -1,4 +1,4 @@
-"""Another user's years with the product: Setup.cmd, the installer over that, the zip's folder, and uninstalling.
+"""A user's years with the product: Setup.cmd, the installer over that, the zip's folder, and uninstalling.
 
 Each test builds on the one before, since an installation takes a minute.
 """
@@ -40,7 +40,7 @@ def home():
 
 @pytest.fixture
 def python_in_use(run):
-    """The folder of the Python that every workbook's button starts, once the command has been seen to work."""
+    """The folder of the Python that every button starts, once the command has been seen to work."""
 
     def ask():
         version = run([OURS / "env" / "Scripts" / "pyxl-garch.exe", "--version"], cwd=HOME, **AS_USER)

@@ -23,6 +23,8 @@ _PROJECT = "vbaProject"
 _AUTO_OPEN = re.compile(r"^\s*(?:public\s+|private\s+)?sub\s+auto_open\b", re.IGNORECASE | re.MULTILINE)
 # Excel's editor tidies the case, spacing and punctuation of code, and LibreOffice its attributes and options.
 _NOT_CODE = re.compile(r"^(?:rem )?(?:attribute|option) .*$|[\s():#]", re.MULTILINE)
+_ROUTINE = re.compile(r"(?m)^(?:Public |Private )?(?:Sub|Function) (\w+)")
+_TEXT_OR_COMMENT = re.compile(r"\".*?\"|'.*")
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,9 @@ def merge_macros(
             ]
             released = {*_code(now), *(pair for template in older for pair in _released_code(template))}
             edited = [name for name, code in _code(own) if name in stale and (name, code) not in released]
-            if obstacle := _obstacle(project, bool(parts.links(part)), edited):
+            if obstacle := _obstacle(project, bool(parts.links(part)), edited) or _lost_call(
+                project, current
+            ):
                 return MacroChanges(note=_left(obstacle) if stale else "")
             for name in stale:
                 if name in own and own[name].is_class == now[name].is_class:
@@ -153,6 +157,19 @@ def _obstacle(project: ExcelFile, has_signature_part: bool, edited: Sequence[str
             f"the module {' and '.join(edited)} is not as it was released. "
             "Move your code to a module of your own and remove that one"
         )
+    return ""
+
+
+def _lost_call(project: ExcelFile, current: ExcelFile) -> str:
+    """Earlier releases embedded the whole of xlwings' module, and a user's code may call any of it."""
+    before, now = project.vba_modules(), current.vba_modules()
+    theirs = "\n".join(_TEXT_OR_COMMENT.sub("", code) for name, code in before.items() if name not in now)
+    declared = {name.casefold() for name in _ROUTINE.findall(f"{now['xlwings']}\n{theirs}")}
+    for name in _ROUTINE.findall(before.get("xlwings", "")):
+        # As a statement or with brackets, and so not a variable, of which `sql` is a common one.
+        call = rf"(?im)(^\s*|\b(call|then|else) +|xlwings\.){name}\b(?! *=)|(?<![\w.]){name}\("
+        if name.casefold() not in declared and re.search(call, theirs):
+            return f"your own code calls xlwings' {name}, which the new macros lack. Copy it to your module"
     return ""
 
 

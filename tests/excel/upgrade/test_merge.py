@@ -137,6 +137,17 @@ def with_project(tmp_path, edit):
     return FileBook.open(path)
 
 
+@pytest.mark.parametrize(
+    ("line", "is_lost"), [("KillPy", True), ('RunPython "KillPy"', False), ("Dim sql\r\nsql = 1", False)]
+)
+def test_a_routine_of_xlwings_that_the_user_calls_is_not_taken_away(tmp_path, line, is_lost):
+    code = f"Sub Mine()\r\n{line}\r\nEnd Sub\r\n"
+    book = with_project(tmp_path, lambda file: file.vba_project().add_module("Own", code))
+    assert ["calls xlwings' KillPy" in text for text in merge(book, NOW).warnings] == (
+        [True] if is_lost else []
+    )
+
+
 def test_a_users_auto_open_stays_the_only_one(tmp_path):
     book = with_project(
         tmp_path, lambda f: f.vba_project().add_module("Mine", "Sub auto_open()\r\nEnd Sub\r\n")
