@@ -1,5 +1,6 @@
 """Volatility's live formulas give Python's figures, and the other sheets carry their share."""
 
+import datetime as dt
 import json
 
 import numpy as np
@@ -79,6 +80,18 @@ def test_the_outlook_does_not_follow_the_model_and_survives_a_refresh(tmp_path):
     assert first[:, 2:5].tolist() == second[:, 2:5].tolist() and first[9, 5] != second[9, 5]
     assert again.tolist() == first.tolist()
     assert other.results.volatility.view.record.model == "GARCH(1,1), t"
+
+
+def test_an_options_blank_volatility_is_the_sheets_outlook_with_high_and_low(tmp_path):
+    data, held = tmp_path / "prices.csv", tmp_path / "held.csv"
+    BARS.to_csv(data, index_label="Date")
+    expiry = BARS.index[-1].date() + dt.timedelta(365)
+    held.write_text(f"Series,Quantity,Type,Date,Strike\nClose,100,call,{expiry},{BARS.Close.iloc[-1]}\n")
+    path = tmp_path / "book.xlsx"
+    run("build", data, "--positions", held, "--offline", "--backtest-days", 0, "-o", path)
+    book = refreshed(path)
+    (shown,) = (row[2] for row in panel_of(book, page.TERMS) if row[0] == "1 year")
+    assert book.results.portfolio.book.contracts[0].volatility == pytest.approx(shown, rel=1e-9)
 
 
 def test_a_bad_range_is_among_the_runs_warnings(tmp_path):

@@ -18,7 +18,8 @@ from pyxl_garch.run.positions.table import Position
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.phrases import RETURNS, listed, quoted
 from pyxl_garch.series.cleaning.rates import may_name_exchange_rate
-from pyxl_garch.volatility.blend import outlook_volatility
+from pyxl_garch.volatility.bars import checked_bars
+from pyxl_garch.volatility.blend import Blend, blend
 
 # On shares, oil, gold and the euro, implied volatility has stayed within this factor of our outlook.
 _VOLATILITY_FACTOR = 4.0
@@ -52,7 +53,7 @@ class _Reader:
     def __init__(self, held: HeldMarket, settings: Settings) -> None:
         self._held, self._settings = held, settings
         self._assumed: dict[str, list[str]] = defaultdict(list)
-        self._outlooks: dict[tuple[str, dt.date], float] = {}
+        self._blends: dict[str, Blend] = {}
         self.doubts: list[Message] = []
 
     def notes(self) -> Iterator[Message]:
@@ -189,13 +190,14 @@ class _Reader:
 
     def _outlook(self, series: Factor, date: dt.date) -> float:
         """Annualised, as a share of the price."""
-        if (series.name, date) not in self._outlooks:
+        if series.name not in self._blends:
             sample = self._held.sample_of(series.name)
-            per_year = sample.frequency.periods_per_year
-            term = max(self._held.market.years_to(date) * per_year, 1.0)
-            found = float(outlook_volatility(sample.y, [term], per_year)[0])
-            self._outlooks[series.name, date] = found / (series.level if series.kind == "difference" else 1.0)
-        return self._outlooks[series.name, date]
+            bars = checked_bars(sample.series, "none" if self._settings.returns == "none" else series.kind)
+            self._blends[series.name] = blend(sample.y, sample.frequency.periods_per_year, bars.ranges)
+        blended = self._blends[series.name]
+        term = max(self._held.market.years_to(date) * blended.periods_per_year, 1.0)
+        found = math.sqrt(blended.variance(term) * blended.periods_per_year)
+        return found / (series.level if series.kind == "difference" else 1.0)
 
     def _doubt(self, kind: str, row: Position, occurrence: object, text: str, heading: str) -> None:
         self.doubts.append(doubt(key_of(kind, row.series or row.kind, occurrence), text, row.places[heading]))
