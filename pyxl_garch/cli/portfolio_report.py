@@ -6,17 +6,19 @@ from pyxl_garch.cli.text_layout import paragraphs, table
 from pyxl_garch.models.common import percent
 from pyxl_garch.run.portfolio.document import date_of
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.series.base.phrases import in_currency
 
 
 def portfolio_lines(portfolio: PortfolioResults) -> Iterator[str]:
     """The body of the text report's section."""
     loss, holdings, money = portfolio.loss, portfolio.book.holdings, portfolio.money
+    figure, currency = portfolio.figure, portfolio.currency
     yield from paragraphs(f"{portfolio.headline} {portfolio.description}")
     yield ""
     yield from table(
-        ("Method", "Confidence", "VaR", "ES"),
+        (in_currency("Method", currency), "Confidence", "VaR", "ES"),
         [
-            (each.method.label, percent(each.level), money(each.var_money), money(each.es_money))
+            (each.method.label, percent(each.level), figure(each.var_money), figure(each.es_money))
             for each in portfolio.risk.losses
         ],
     )
@@ -29,7 +31,8 @@ def portfolio_lines(portfolio: PortfolioResults) -> Iterator[str]:
         ("Whole book", portfolio.net_value, loss.var_money, loss.var_money),
     ]
     yield from table(
-        ("Position", "Value", "VaR alone", "Part of VaR"), [(name, *map(money, more)) for name, *more in rows]
+        (in_currency("Position", currency), "Value", "VaR alone", "Part of VaR"),
+        [(name, *map(figure, more)) for name, *more in rows],
     )
     sentences = [f"Diversification takes {money(loss.diversification)} off the sum of the VaRs alone."]
     for hedge in portfolio.hedges[:1]:

@@ -4,7 +4,7 @@ Either gives the VaR and ES of any amounts, and each holding's part of VaR, with
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -111,7 +111,19 @@ class Revalued:
         return without_rounding(0.0 - total, self.book.notional(amounts))
 
     def figures(self, amounts: Floats, level: float) -> Figures:
-        return self.figures_of(self.losses(amounts), level)
+        found = self.figures_of(self.losses(amounts), level)
+        if not found.fitted_tail or self.book.is_linear or self.scaling is None:
+            return found
+        # A fitted tail has no end, but what a bought option or a collar can lose has.
+        most = -float((self._stretched_profits @ self.book.netted(amounts)).min())
+        return replace(found, var=min(found.var, most), es=min(found.es, most))
+
+    @cached_property
+    def _stretched_profits(self) -> Floats:
+        """As `unit_profits`, with the same moves far larger too."""
+        assert self.scaling is not None
+        moves = self.scaling.next_volatility * self.scaling.shocks
+        return self.book.unit_profits(np.concatenate([moves, 3 * moves, 9 * moves]), self.book.elapsed(1))
 
     def figures_of(self, losses: Floats, level: float) -> Figures:
         if self.weights is not None:

@@ -20,7 +20,7 @@ from pyxl_garch.models.estimator import estimate
 from pyxl_garch.models.forecasting.simulation import carried_by_arma
 from pyxl_garch.models.simulation import simulate_ahead
 from pyxl_garch.models.spec import Spec, make_spec
-from pyxl_garch.risk.book import Book, Inputs
+from pyxl_garch.risk.book import Book, Holding, Inputs
 from pyxl_garch.risk.instruments import KINDS
 
 # A move of the size that VaR is about, in standard deviations.
@@ -86,8 +86,11 @@ def unit_weights(book: Book, y: Floats, periods: int = 1) -> Floats:
     deviations = y.std(axis=0)
     move = _TAIL_MOVE * np.sqrt(periods) * deviations
     up, down = book.unit_bumps(np.array([move, -move])).series.T
+    # The bend is in the price and not in its log, so that a call less a put has none.
+    shares = Book(book.market, tuple(Holding("", 1.0, replace(c, kind="share")) for c in book.contracts))
+    rise, fall = np.abs(shares.unit_bumps(np.array([move, -move])).series[shares.index]).T
     is_curved = np.array([not KINDS[contract.kind].is_linear for contract in book.contracts])
-    bends = is_curved * (up + down) / 2
+    bends = is_curved * (up * fall + down * rise) / np.where(rise + fall > 0, rise + fall, np.inf)
     convexity = book.by_factor(Inputs(bends, 0 * bends, 0 * bends)) / np.where(move > 0, move, np.inf)
     weights, units, centred = book.unit_slopes.copy(), book.netted(), y - y.mean(axis=0)
     net = units @ convexity

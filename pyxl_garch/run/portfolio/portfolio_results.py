@@ -21,7 +21,7 @@ from pyxl_garch.run.portfolio.past_holdings import Recorded, recorded, restored
 from pyxl_garch.run.portfolio.valuation import Valuation
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.series.base.grid import Dates
-from pyxl_garch.series.base.phrases import counted
+from pyxl_garch.series.base.phrases import counted, money
 
 SPELL_PERIODS = 10
 SMALL_BOOK, LARGE_BOOK = 100, 100_000
@@ -110,10 +110,23 @@ class PortfolioResults:
     def periods(self, count: int) -> str:
         return counted(count, self.period)
 
+    @property
+    def currency(self) -> str | None:
+        return self.valuation.currency
+
     def money(self, amount: float) -> str:
-        """With more decimals in a small book, or one of weights."""
+        """For a sentence: with the home currency, where that is known."""
+        return money(amount, self.currency, self._decimals)
+
+    def figure(self, amount: float) -> str:
+        """For a table whose heading names the currency."""
+        return money(amount, None, self._decimals)
+
+    @cached_property
+    def _decimals(self) -> int:
+        """More in a small book, or one of weights."""
         gross = self.book.notional()
-        return f"{amount:z,.{0 if gross >= LARGE_BOOK else 2 if gross >= SMALL_BOOK else 6}f}"
+        return 0 if gross >= LARGE_BOOK else 2 if gross >= SMALL_BOOK else 6
 
     @property
     def annualised_volatility(self) -> float:

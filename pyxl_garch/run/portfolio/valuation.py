@@ -15,6 +15,7 @@ from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.run.portfolio.contracts import contracts_of
 from pyxl_garch.run.portfolio.market import HeldMarket, held_market
 from pyxl_garch.run.positions.columns import POSITION, QUANTITY
+from pyxl_garch.run.positions.currencies import pair_of
 from pyxl_garch.run.positions.table import Position, Positions
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
@@ -44,6 +45,8 @@ class Valuation:
     book: Book
     messages: tuple[Message, ...]
     """On the contracts' terms and the prices."""
+    currency: str | None = None
+    """The home currency, if Settings or the exchange rates say which it is."""
 
 
 def value_positions(positions: Positions, prices: Mapping[str, CleanSeries], settings: Settings) -> Valuation:
@@ -63,11 +66,20 @@ def value_positions(positions: Positions, prices: Mapping[str, CleanSeries], set
             per_unit = position.multiplier if position.value is None else position.value_scale / notional
         rows.append(ValuedRow(position, places.setdefault((contract, position.group), len(places)), per_unit))
     amounts = np.bincount([row.holding for row in rows], [row.amount for row in rows]).tolist()
-    names = _names(list(places), settings.currency)
+    currency = settings.currency or _implied_currency(positions.held)
+    names = _names(list(places), currency)
     holdings = [Holding(name, amount, *key) for name, amount, key in zip(names, amounts, places, strict=True)]
-    return Valuation(
-        held, tuple(rows), Book(held.market, tuple(holdings)), unique([*messages, *held.warnings])
-    )
+    book = Book(held.market, tuple(holdings))
+    return Valuation(held, tuple(rows), book, unique([*messages, *held.warnings]), currency)
+
+
+def _implied_currency(rows: Sequence[Position]) -> str | None:
+    """The one that every exchange rate converts to."""
+    homes = set()
+    for rate, divides in {(row.rate, row.divides) for row in rows if row.rate}:
+        pair = pair_of(rate)
+        homes.add((pair.base if divides else pair.quote) if pair and pair.is_certain else None)
+    return homes.pop() if len(homes) == 1 else None
 
 
 def _by_one_amount(position: Position, contract: Contract, unit_value: float, settings: Settings) -> Position:

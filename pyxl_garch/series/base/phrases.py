@@ -35,6 +35,20 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def money(amount: float, currency: str | None, decimals: int = 0) -> str:
+    """An amount in a sentence.
+
+    >>> money(-1234.5, "EUR", 2), money(1e6, None)
+    ('EUR -1,234.50', '1,000,000')
+    """
+    return f"{currency or ''} {amount:z,.{decimals}f}".lstrip()
+
+
+def in_currency(heading: str, currency: str | None) -> str:
+    """The heading over amounts that are shown as bare numbers."""
+    return f"{heading}, in {currency}" if currency else heading
+
+
 def listed(names: Sequence[str], most: int = 250) -> str:
     """Names in full, so that any of them can be copied into a setting."""
     shown = ", ".join(printable(name, 200) for name in names[:most])

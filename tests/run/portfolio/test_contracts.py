@@ -49,6 +49,12 @@ def test_a_flow_with_its_forward_has_no_risk(periods):
     assert [each.name for each in portfolio.book.holdings] == [f"USD flow {DUE}", f"USD forward 1.2 {DUE}"]
 
 
+def test_amounts_name_the_home_currency_that_the_rates_imply():
+    assert analysed(PRICES, row(**DOLLARS, Quantity=5e6)).money(1234.4) == "EUR 1,234"
+    assert analysed(PRICES, ["Alpha", 1e6], currency="CHF").money(-5) == "CHF -5"
+    assert analysed(PRICES, ["Alpha", 1e6]).money(5) == "5"
+
+
 def test_a_forward_worth_nothing_has_the_risk_of_its_amount():
     forward = analysed(PRICES, row("Alpha", Quantity=100, Type="forward", Date=DUE, Strike=LAST["Alpha"]))
     future = analysed(PRICES, row("Alpha", Quantity=2, Multiplier=50, Type="future"))
@@ -195,7 +201,7 @@ def test_a_likely_slip_is_doubted(held, kind, text):
         (option("put", 1, Strike=-1), "only while both are above zero"),
         (option("put", 1, Volatility=0), "is above zero"),
         (option("swaption", 1), "Positions!H2"),
-        (row(Position=1e6, Type="cash"), "only the home currency"),
+        (row(Position=1e6, Type="cash"), "nothing but cash"),
     ],
 )
 def test_a_row_that_cannot_be_valued_stops_the_run(held, message):
