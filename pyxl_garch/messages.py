@@ -1,8 +1,11 @@
 """Warnings and notes as values. Code goes by their keys and never by their wording."""
 
+import re
 from collections.abc import Iterable
 from enum import StrEnum
 from typing import Any, Self
+
+_FLAG = re.compile(r" \(--[a-z][^()]*\)")
 
 
 class Severity(StrEnum):
@@ -45,15 +48,31 @@ class Message(str):
     def reworded(self, text: str) -> "Message":
         return Message(self.key, self.severity, text, self.place, self.is_doubt)
 
-    def about(self, name: str) -> "Message":
-        """The same among the messages of several series: its text and its key both name this one."""
+    def keyed_to(self, name: str) -> "Message":
+        """With a key that names this series, so that accepting it accepts nothing of another."""
         kind, _, rest = self.key.partition(":")
         part = key_of(name)
         key = self.key if f":{part}:" in f":{rest}:" else ":".join(filter(None, [kind, part, rest]))
-        return Message(key, self.severity, f"{name}: {self}", self.place, self.is_doubt)
+        return Message(key, self.severity, self.text, self.place, self.is_doubt)
+
+    def about(self, name: str) -> "Message":
+        """The same among the messages of several series: its text and its key both name this one."""
+        return self.keyed_to(name).reworded(f"{name}: {self}")
+
+    def as_doubt(self) -> "Message":
+        return Message(self.key, Severity.WARNING, self.text, self.place, is_doubt=True)
 
     def as_note(self) -> "Message":
         return Message(self.key, Severity.NOTE, self.text, self.place)
+
+
+def without_flags(text: str) -> str:
+    """For a reader who has the workbook and no command line.
+
+    >>> without_flags("Set Drift to no (--no-drift).")
+    'Set Drift to no.'
+    """
+    return _FLAG.sub("", text)
 
 
 def key_of(*parts: object) -> str:

@@ -1,5 +1,6 @@
 """`pyxl-garch fit`: the workbook's analysis, printed."""
 
+import datetime as dt
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -42,7 +43,7 @@ def command(
     fixed = {name: value for name, value in changes.get("fixed", {}).items() if value is not None}
     settings = replace(Settings(**changes), fixed=fixed)
     with progress_line() as say:
-        results = _analysed(data, sheet, positions, settings, say)
+        results = _analyse(data, sheet, positions, settings, say)
     from pyxl_garch.cli.json_report import json_report
     from pyxl_garch.cli.text_report import text_report
 
@@ -55,7 +56,7 @@ def command(
         show(text_report(results))
 
 
-def _analysed(
+def _analyse(
     data: tuple[Path, ...] | None, sheet: str | None, positions: Path | None, settings: Settings, say: Say
 ) -> "Results":
     if positions is not None:
@@ -66,6 +67,8 @@ def _analysed(
 
     given = read_input(data, sheet, settings, say)
     # After the reading, so that a fault in the data is told without the wait for the engine.
-    from pyxl_garch.run.analysis import analyse, chosen_series
+    from pyxl_garch.run.analysis import analyse_series, chosen_series
+    from pyxl_garch.run.assembly import assemble
 
-    return analyse(given.annotated(chosen_series(given.table, settings)), settings, say, given.table)
+    series = analyse_series(chosen_series(given.table, settings), settings, say, given.table)
+    return assemble(series, messages=(*given.warnings, *given.notes), today=dt.date.today())

@@ -7,6 +7,7 @@ from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.selection.compare import Contender
 from pyxl_garch.models.selection.search import Search
 from pyxl_garch.models.spec import Spec
+from pyxl_garch.run.document import book_document, verdict_document
 from pyxl_garch.run.headline import (
     Document,
     backtest_document,
@@ -14,7 +15,6 @@ from pyxl_garch.run.headline import (
     headline_document,
     picked,
 )
-from pyxl_garch.run.portfolio.document import portfolio_document
 from pyxl_garch.run.results import Results
 from pyxl_garch.run.volatility import VolatilityResults
 from pyxl_garch.run.winner import volatility_now, winner
@@ -32,7 +32,7 @@ def json_report(results: Results) -> Document:
         **picked(fit, "loglik nobs persistence criteria converged on_bound"),
         "warnings": results.warnings,
         "notes": results.notes,
-        "verdict": picked(results.verdict, "grade text"),
+        **verdict_document(results),
         "headline": headline_document(results),
         "outlook": _outlook(results.volatility),
         "forecast": _forecast(results),
@@ -45,7 +45,7 @@ def json_report(results: Results) -> Document:
         },
         "comparison": _comparison(results),
         "search": results.search and _search(results.search),
-        **({"portfolio": portfolio_document(results.portfolio)} if results.portfolio else {}),
+        **({"portfolio": book_document(results)} if results.portfolio else {}),
     }
 
 

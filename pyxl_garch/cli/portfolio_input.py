@@ -1,16 +1,18 @@
 """`fit --positions`: the prices that a file of positions needs, and the analysis of both."""
 
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from pyxl_garch.errors import DownloadError, InputError
-from pyxl_garch.run.analysis import analyse
-from pyxl_garch.run.portfolio.portfolio_run import add_portfolio
+from pyxl_garch.messages import key_of, note, warning
+from pyxl_garch.run.analysis import analyse_series
+from pyxl_garch.run.assembly import assemble
 from pyxl_garch.run.positions.settling import check_online, failed_download, settle, tickers_of
 from pyxl_garch.run.positions.table import Positions, load_positions
 from pyxl_garch.run.progress import Say
-from pyxl_garch.run.results import Results
+from pyxl_garch.run.results import Results, SeriesResults
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
@@ -37,29 +39,29 @@ def analyse_positions(
             raise failed_download(positions, own, settings, str(error)) from None
         options = replace(settings.read_options, date_column=None)
         tables.append(parse_table(Grid.from_sheet("Yahoo", fetched.rows), options))
-        notes.append(f"{fetched.source}, fetched {fetched.time:%Y-%m-%d %H:%M} UTC.")
+        notes.append(note("downloaded", f"{fetched.source}, fetched {fetched.time:%Y-%m-%d %H:%M} UTC."))
         missing = dict(fetched.failures)
     positions, prices = settle(positions, own, settings, tables[-1] if tickers else None, missing)
     if settings.column is not None:
-        results = analyse(tables[0].read(settings.column), settings, say, tables[0])
+        results = analyse_series(tables[0].read(settings.column), settings, say, tables[0])
     else:
         results = _first_that_fits(positions, prices, tables[0], settings, say)
-    results = replace(
-        results, notes=(*notes, *results.notes), warnings=(*missing.values(), *results.warnings)
+    messages = [*(warning(key_of("not-found", name), why) for name, why in missing.items()), *notes]
+    return assemble(
+        results, positions, tables, settings, say, missing, messages=messages, today=dt.date.today()
     )
-    return add_portfolio(results, positions, tables, settings, say, missing)
 
 
 def _first_that_fits(
     positions: Positions, prices: Mapping[str, CleanSeries], table: Table, settings: Settings, say: Say
-) -> Results:
+) -> SeriesResults:
     """A peg has no model of its own, and yet may be held."""
     errors = []
     for name, duration in {
         position.series: position.duration for position in positions.held if position.series
     }.items():
         try:
-            return analyse(prices[name], replace(settings, duration=duration), say, table)
+            return analyse_series(prices[name], replace(settings, duration=duration), say, table)
         except InputError as error:
             errors.append(error)
     raise errors[0]

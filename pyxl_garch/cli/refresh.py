@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pyxl_garch.run.results import Results
 
 ALL_FAILED, SOME_FAILED = 1, 3
+_FIGURES = ("data_date", "headline", "portfolio", "var_limit", "verdict")
 
 
 @click.command("refresh", cls=flags.SectionedCommand)
@@ -131,16 +132,16 @@ def _report(outcome: Outcome, as_json: bool) -> None:
 
 def _figures(results: "Results") -> dict[str, Any]:
     # Imported here, so that a parent that only hands out work never loads the kernels.
-    from pyxl_garch.excel.run.alarms import data_date, headline_var
+    from pyxl_garch.run.document import book_document, verdict_document
     from pyxl_garch.run.headline import headline_document
-    from pyxl_garch.run.portfolio.document import portfolio_document
 
-    day, limit, var = data_date(results), results.settings.var_limit, headline_var(results)
+    day, limit, var = results.data_date, results.settings.var_limit, results.lead_var
     is_over = None if limit is None or var is None else var > limit
     return {
         "data_date": day and day.isoformat(),
         "headline": headline_document(results),
-        "portfolio": results.portfolio and portfolio_document(results.portfolio),
+        "portfolio": book_document(results),
+        **verdict_document(results),
         "var_limit": None if limit is None else {"limit": limit, "var_money": var, "exceeded": is_over},
     }
 
@@ -152,7 +153,8 @@ def _as_json(outcome: Outcome) -> dict[str, Any]:
         "status": outcome.status,
         "message": outcome.message,
         "cause": outcome.cause,
-        **{key: outcome.figures.get(key) for key in ("data_date", "headline", "portfolio", "var_limit")},
+        **{key: outcome.figures.get(key) for key in _FIGURES},
+        "messages": outcome.figures.get("messages", []),
         "warnings": outcome.warnings,
         "notes": outcome.notes,
         "seconds": round(outcome.seconds, 3),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from pyxl_garch.cli.portfolio_report import portfolio_lines
 from pyxl_garch.cli.text_layout import figure, paragraphs, sections, table
@@ -21,12 +22,17 @@ _RANKED = 10
 
 
 def text_report(results: Results) -> str:
+    lead = results.lead_verdict
+    verdict = (f"Verdict: {lead.grade}", paragraphs(lead.text))
+    warnings = ("Warnings", paragraphs(*(f"- {warning}" for warning in results.warnings)))
+    answer = [("Summary", _summary(results)), verdict, warnings]
+    if results.portfolio:
+        alone = paragraphs(f"On this series alone, and not on the portfolio: {results.verdict}")
+        series = ("Summary", chain(_summary(results), alone))
+        answer = [("Portfolio", portfolio_lines(results.portfolio)), verdict, warnings, series]
     return sections(
         [
-            ("Portfolio", portfolio_lines(results.portfolio) if results.portfolio else ()),
-            ("Summary", _summary(results)),
-            (f"Verdict: {results.verdict.grade}", paragraphs(results.verdict.text)),
-            ("Warnings", paragraphs(*(f"- {warning}" for warning in results.warnings))),
+            *answer,
             ("Volatility outlook, annualised, with its 80% range", _outlook(results)),
             (f"Parameters, with {results.settings.std_errors} standard errors", _parameters(results)),
             ("Forecast of volatility", _forecast(results)),

@@ -12,10 +12,9 @@ from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.headless.saving import identity
 from pyxl_garch.excel.python_inputs import Table, changes_from, positions_grid, prices_grid
 from pyxl_garch.excel.run import jobs
-from pyxl_garch.excel.run.alarms import data_date
 from pyxl_garch.excel.run.batch import check_replaceable
+from pyxl_garch.run.document import book_document
 from pyxl_garch.run.headline import headline_document
-from pyxl_garch.run.portfolio.document import portfolio_document
 from pyxl_garch.run.results import Results
 
 if TYPE_CHECKING:
@@ -144,5 +143,5 @@ def _path(given: object, argument: str) -> Path:
 
 
 def _run(results: Results) -> Run:
-    portfolio = portfolio_document(results.portfolio) if results.portfolio else None
-    return Run(headline_document(results), portfolio, data_date(results), results.warnings, results.notes)
+    portfolio = book_document(results)
+    return Run(headline_document(results), portfolio, results.data_date, results.warnings, results.notes)

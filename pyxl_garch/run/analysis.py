@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import notes_among, warnings_among
+from pyxl_garch.messages import Message, note, unique, warning
 from pyxl_garch.models.diagnostics.residuals import diagnose
 from pyxl_garch.models.forecasting.simulation import bands
 from pyxl_garch.models.regressors import NO_REGRESSORS
@@ -13,15 +13,15 @@ from pyxl_garch.models.selection.compare import compare, compare_targeting
 from pyxl_garch.models.selection.search import Search
 from pyxl_garch.risk.backtesting.backtest import Backtest, Plan, backtest_series, testable_days
 from pyxl_garch.risk.measures import Method
+from pyxl_garch.run.assembly import assemble
 from pyxl_garch.run.fitting import fit, spec_of
 from pyxl_garch.run.overview import failed_row, forecast_of, overview_row, overview_rows, risk_of
 from pyxl_garch.run.progress import Say, counted, silent
 from pyxl_garch.run.regressors import columns_used, with_regressors
-from pyxl_garch.run.results import Results
+from pyxl_garch.run.results import Results, SeriesResults
 from pyxl_garch.run.sample import Sample, in_effect, prepare
 from pyxl_garch.run.settings import Settings
-from pyxl_garch.run.verdict.faults import Use
-from pyxl_garch.run.verdict.grading import Context, verdict
+from pyxl_garch.run.verdict.evidence import series_evidence
 from pyxl_garch.run.volatility import volatility_of
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.phrases import quoted
@@ -36,6 +36,13 @@ SAMPLE_SERIES = ("USD per EUR", "GBP per EUR", "JPY per EUR", "CHF per EUR", "SE
 def analyse(
     series: CleanSeries, settings: Settings, say: Say = silent, table: Table | None = None
 ) -> Results:
+    """The whole run of one series, where nothing else is held."""
+    return assemble(analyse_series(series, settings, say, table))
+
+
+def analyse_series(
+    series: CleanSeries, settings: Settings, say: Say = silent, table: Table | None = None
+) -> SeriesResults:
     """`table` holds the columns that the settings name as regressors."""
     settings, regressors = in_effect(settings), NO_REGRESSORS
     if table is not None:
@@ -54,19 +61,19 @@ def analyse(
     tests, no_backtest = _backtests(sample, fitted, settings, say)
     tested = tests.get(settings.headline)
     diagnostics = diagnose(fitted)
-    use = Use(settings.headline, settings.levels[0], sample.exposure.side, settings.holding_period)
-    context = Context(use, losses, tests, sample.has_doubts, sample.dates, ahead.is_doubted)
     # Refits on short windows often end on a bound, which does no harm to today's figures.
     is_weak = tested is not None and (tested.unconverged_refits > 0 or tested.expected_breaches < 1)
-    remarks = tested.warnings if tested else ()
-    warnings = [
+    messages = [
         *ahead.warnings,
         *losses.warnings,
         *sample.warnings,
-        *warnings_among(volatility.messages),
-        *(remarks if is_weak else ()),
+        *series.notes,
+        note("periods-per-year", sample.frequency.note),
+        *volatility.messages,
+        _bond_note(settings),
+        *(each if is_weak else each.as_note() for each in (tested.warnings if tested else ())),
     ]
-    return Results(
+    return SeriesResults(
         settings=settings,
         sample=sample,
         estimate=fitted,
@@ -83,15 +90,8 @@ def analyse(
         diagnostics=diagnostics,
         comparison=compare(fitted, settings.holdout),
         targeting=compare_targeting(fitted),
-        verdict=verdict(fitted, diagnostics, tested, context),
-        notes=(
-            *series.notes,
-            sample.frequency.note,
-            *notes_among(volatility.messages),
-            *_bond_note(settings),
-            *(() if is_weak else remarks),
-        ),
-        warnings=tuple(dict.fromkeys(warnings)),
+        evidence=series_evidence(sample, fitted, diagnostics, losses, tests, settings),
+        series_messages=unique(each.keyed_to(series.name) for each in unique(messages)),
     )
 
 
@@ -110,7 +110,7 @@ def analyse_table(
     missing: Mapping[str, str] | None = None,
     has_positions: bool = False,
     durations: Mapping[str, float] | None = None,
-) -> Results:
+) -> SeriesResults:
     """One series in detail and all in the overview. `missing` says why others are not in the table.
 
     `durations` are those of the series that are held as bonds. A duration in the settings comes first.
@@ -131,23 +131,20 @@ def analyse_table(
     )
     overview = [rows[name] for name in dict.fromkeys([*names, shown]) if name in rows]
     overview += [failed_row(name, reason) for name, reason in (missing or {}).items()]
-    notes: list[str] = []
-    warnings: list[str] = []
+    messages: list[Message] = []
     implied = results.volatility.implied
     if others and settings.column is None and not (implied and others == [implied.name]):
-        # Several series are no surprise in a portfolio, or in the sample that a workbook comes with.
-        (notes if has_positions or tuple(names) == SAMPLE_SERIES else warnings).append(
+        text = (
             f"There are {len(names):,} series, and {shown} is the one shown in detail. "
             "Set Column (--column) to choose; Overview lists them all."
         )
+        # Several series are no surprise in a portfolio, or in the sample that a workbook comes with.
+        is_expected = has_positions or tuple(names) == SAMPLE_SERIES
+        messages.append((note if is_expected else warning)("several-series", text))
     if failures := sum(row.figures is None for row in overview):
-        warnings.append(f"{failures:,} of the {len(overview):,} series failed. Overview says why.")
-    return replace(
-        results,
-        overview=tuple(overview),
-        notes=(*notes, *results.notes),
-        warnings=(*warnings, *results.warnings),
-    )
+        text = f"{failures:,} of the {len(overview):,} series failed. Overview says why."
+        messages.append(warning("series-failed", text))
+    return replace(results, overview=tuple(overview), series_messages=(*messages, *results.series_messages))
 
 
 def _series_names(table: Table, settings: Settings) -> list[str]:
@@ -157,26 +154,30 @@ def _series_names(table: Table, settings: Settings) -> list[str]:
 
 def _in_detail(
     table: Table, names: list[str], settings: Settings, settings_for: Callable[[str], Settings], say: Say
-) -> Results:
+) -> SeriesResults:
     """The chosen series or, where none is chosen among several, the first that can be fitted."""
     if settings.model != "auto":
         spec_of(settings)  # A fault in the settings is not the fault of any one series.
     if settings.column is not None or len(names) < 2:
         series = chosen_series(table, settings)
-        return analyse(series, settings_for(series.name), say, table)
+        return analyse_series(series, settings_for(series.name), say, table)
     errors: list[InputError] = []
     for name in names:
         try:
-            return analyse(table.read_listed(name), settings_for(name), silent if errors else say, table)
+            return analyse_series(
+                table.read_listed(name), settings_for(name), silent if errors else say, table
+            )
         except InputError as error:
             errors.append(error)
     raise errors[0]
 
 
-def _bond_note(settings: Settings) -> list[str]:
+def _bond_note(settings: Settings) -> Message | None:
     if settings.duration is None:
-        return []
-    return [f"Read as a yield in {settings.rate_unit}, on a bond of duration {settings.duration:g}."]
+        return None
+    return note(
+        "bond", f"Read as a yield in {settings.rate_unit}, on a bond of duration {settings.duration:g}."
+    )
 
 
 def _fit(sample: Sample, settings: Settings, say: Say) -> tuple[Estimate, Search | None]:

@@ -1,9 +1,11 @@
 """Everything that one run finds."""
 
+import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+from pyxl_garch.messages import Message, notes_among, unique, warnings_among
 from pyxl_garch.models.common import percent
 from pyxl_garch.models.diagnostics.residuals import Diagnostics
 from pyxl_garch.models.forecasting.forecast import Forecast
@@ -12,21 +14,22 @@ from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.selection.compare import Comparison, Targeting
 from pyxl_garch.models.selection.search import Search
 from pyxl_garch.risk.backtesting.backtest import Backtest
-from pyxl_garch.risk.measures import Loss, Risk
+from pyxl_garch.risk.measures import Loss, Method, Risk
 from pyxl_garch.run.fitting import fit_flag, spelled_out
 from pyxl_garch.run.overview import OverviewRow
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.sample import Sample
 from pyxl_garch.run.settings import Settings
-from pyxl_garch.run.verdict.grading import Verdict
+from pyxl_garch.run.verdict.grading import Evidence, Verdict, verdict
+from pyxl_garch.run.verdict.volatility import volatility_verdict
 from pyxl_garch.run.volatility import VolatilityResults
 from pyxl_garch.series.frequency import Dates
 
-if TYPE_CHECKING:
-    from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
-
 
 @dataclass(frozen=True)
-class Results:
+class SeriesResults:
+    """Of the series that is shown in detail."""
+
     settings: Settings
     sample: Sample
     estimate: Estimate
@@ -43,17 +46,14 @@ class Results:
     diagnostics: Diagnostics
     comparison: Comparison
     targeting: Targeting
-    verdict: Verdict
-    notes: tuple[str, ...]
-    """What was done with the data."""
-    warnings: tuple[str, ...]
+    evidence: Evidence
+    series_messages: tuple[Message, ...]
     overview: tuple[OverviewRow, ...] = ()
-    portfolio: "PortfolioResults | None" = None
 
     @property
     def backtest(self) -> Backtest | None:
         """Of the fitted model's VaR."""
-        return self.backtests.get("model")
+        return self.backtests.get(Method.MODEL)
 
     @property
     def headline_backtest(self) -> Backtest | None:
@@ -73,6 +73,65 @@ class Results:
         model = spelled_out(self.estimate.spec)
         return f"{self.sample.series.title}: {model}; {rows}. {fit_flag(self.estimate)}".strip()
 
+
+@dataclass(frozen=True)
+class Results(SeriesResults):
+    """A whole run, as `assemble` makes it. Its verdicts follow from its messages, whenever those join."""
+
+    portfolio: PortfolioResults | None = None
+    portfolio_evidence: Evidence | None = None
+    run_messages: tuple[Message, ...] = ()
+    """Of the inputs and the workbook. A doubt among them lowers every verdict."""
+
+    def with_messages(self, *messages: Message | None) -> "Results":
+        """With messages that were found after the analysis. The warnings come first, and the notes last."""
+        found = unique(messages)
+        joined = replace(self, run_messages=(*warnings_among(found), *self.run_messages, *notes_among(found)))
+        of_prices = [each.keyed_to(self.sample.series.name) for each in self.sample.warnings]
+        has_doubts = joined._doubts(*of_prices) > 0
+        view, term = self.volatility.view, self.volatility.term
+        on_outlook = volatility_verdict(view, term.periods, self.sample.is_fraction, has_doubts)
+        return replace(joined, volatility=replace(self.volatility, verdict=on_outlook))
+
+    @cached_property
+    def messages(self) -> tuple[Message, ...]:
+        """Each once, with the warnings first. A held series that is also the one in detail speaks as that."""
+        own = {each.key for each in self.series_messages}
+        of_book = [each for each in self._book_messages if each.key not in own]
+        warnings = warnings_among([*self.run_messages, *of_book, *self.series_messages])
+        return unique([*warnings, *notes_among([*self.run_messages, *self.series_messages, *of_book])])
+
+    @property
+    def warnings(self) -> tuple[Message, ...]:
+        return warnings_among(self.messages)
+
+    @property
+    def notes(self) -> tuple[Message, ...]:
+        return notes_among(self.messages)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """On the series in detail."""
+        return verdict(self.evidence, self._doubts(*self.series_messages))
+
+    @cached_property
+    def lead_verdict(self) -> Verdict:
+        """What a person reads first: that on the book if there is one, and else that on the series."""
+        if self.portfolio_evidence is None:
+            return self.verdict
+        return verdict(self.portfolio_evidence, self._doubts(*self._book_messages))
+
+    @property
+    def data_date(self) -> dt.date | None:
+        """Of the last price in the leading VaR."""
+        dates = (self.portfolio or self.sample).dates
+        return None if dates is None else dates[-1].astype("datetime64[D]").item()
+
+    @property
+    def lead_var(self) -> float | None:
+        """In money, and of the whole book if there is one."""
+        return (self.portfolio.loss if self.portfolio else self.headline_loss).var_money
+
     @property
     def headline(self) -> str:
         """The run in one line, for a log."""
@@ -84,4 +143,17 @@ class Results:
             var = "not available" if loss.var is None else f"{loss.var:,.5g}"
         held = f"{percent(loss.level)} VaR over {self.sample.periods(self.risk.holding_period)}"
         line = f"{self.description} Annualised volatility {shown}. {held}: {var} ({loss.method})."
-        return f"{self.portfolio.headline} {line}" if self.portfolio else line
+        grade = f"Verdict: {self.lead_verdict.grade}."
+        return f"{self.portfolio.headline} {grade} {line}" if self.portfolio else f"{line} {grade}"
+
+    @property
+    def _book_messages(self) -> tuple[Message, ...]:
+        if (book := self.portfolio) is None:
+            return ()
+        # Whatever questions a row of Positions, or the dates that the series share, questions the VaR.
+        inputs = (*book.positions.warnings, *book.valuation.held.calendar.warnings)
+        return unique([*(each.as_doubt() for each in inputs), *book.warnings, *book.notes])
+
+    def _doubts(self, *messages: Message) -> int:
+        """How many of these and of the run's own put the figures in doubt."""
+        return len({each.key for each in (*self.run_messages, *messages) if each.is_doubt})

@@ -9,23 +9,32 @@ from pyxl_garch.risk.backtesting.backtest import Plan, backtest_series
 from pyxl_garch.risk.backtesting.coverage import judge
 from pyxl_garch.risk.exposure import Exposure
 from pyxl_garch.risk.losses import risk
+from pyxl_garch.risk.measures import Method
+from pyxl_garch.run.analysis import analyse
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.run.verdict.faults import Use
-from pyxl_garch.run.verdict.grading import Context, verdict, verdict_on_record
+from pyxl_garch.run.verdict.grading import Evidence, verdict
+from pyxl_garch.series.base.clean_series import CleanSeries
 from tests.support.samples import GARCH, fitted, series, stale
 
-BY_MODEL = Context(Use("model"))
+BY_MODEL = {"use": Use(Method.MODEL)}
 
 
-def verdict_on(y, tested=None, context=None, **options):
+def verdict_on(y, tested=None, context=None, doubts=0, **options):
     fit = fitted(y, **options)
-    found = verdict(fit, diagnose(fit), tested, context)
+    found = verdict(Evidence(fit.nobs, tested, fit=fit, diagnostics=diagnose(fit), **(context or {})), doubts)
     assert len(found.text) < 400, "Summary has room for no more"
     return found
 
 
 def with_backtest(y, method, **options):
     tests = backtest_series(y, make_spec(**options), Plan(500, 100, 0.99))
-    return verdict_on(y, tests[method], Context(Use(method), backtests=tests), **options)
+    return verdict_on(y, tests[method], {"use": Use(Method(method)), "backtests": tests}, **options)
+
+
+def run_on(y, **settings):
+    values = CleanSeries("y", np.array(y), None, np.arange(len(y)), (1,), str)
+    return analyse(values, Settings(returns="none", paths=1000, refit_every=250, **settings))
 
 
 def record(days, count=500):
@@ -40,7 +49,7 @@ def test_a_sound_model_with_a_sound_record():
     found = verdict_on(series(), record(range(0, 500, 100)))
     assert found.grade == "good"
     assert found.text.startswith(
-        "You can use these figures. In the backtest, 99% VaR was breached 5 times where 5 were expected."
+        "You can use these figures. In the backtest, one-day 99% VaR was breached 5 times where 5 were"
     )
 
 
@@ -82,7 +91,7 @@ def test_a_later_start_is_advised_with_its_date_where_that_works():
     """A currency is all but pegged for its last 550 days, far below the floor of the model's variance."""
     y = np.concatenate([series(9000, alpha=0.3, beta=0.5), 0.4 * series(550, 1, alpha=0.3, beta=0.5)])
     dates = np.datetime64("2000-01-01") + np.arange(len(y))
-    found = verdict_on(y, context=Context(dates=dates))
+    found = verdict_on(y, context={"dates": dates})
     assert "less volatile" in found.text and found.text.endswith(f"set From to {dates[-1001]}.")
     assert verdict_on(y[-1000:]).grade == "good"
 
@@ -90,7 +99,7 @@ def test_a_later_start_is_advised_with_its_date_where_that_works():
 @pytest.mark.parametrize(
     ("days", "grade", "words"),
     [
-        (range(0, 500, 55), "good", "breached 10 times where 5 were expected."),
+        (range(0, 500, 55), "caution", "breached 10 times where 5 were expected, but"),
         (range(0, 500, 40), "caution", "too often. A VaR 29% higher would have held"),
         (range(0, 250, 12), "bad", "breached 21 times where 5 were expected, which is too often"),
         (range(260, 500, 24), "bad", "Basel's light is red (10 in the last 250)"),
@@ -104,7 +113,7 @@ def test_the_record_counts_when_chance_does_not_explain_it(days, grade, words):
 
 
 def test_a_short_sample_and_a_doubtful_price_call_for_care():
-    short, doubtful = verdict_on(series(120)), verdict_on(series(), context=Context(has_doubts=True))
+    short, doubtful = verdict_on(series(120)), verdict_on(series(), doubts=1)
     assert (short.grade, doubtful.grade) == ("caution", "caution")
     assert "only 120 observations" in short.text and "Settle that warning" in doubtful.text
 
@@ -113,15 +122,13 @@ def test_a_short_sample_and_a_doubtful_price_call_for_care():
     ("y", "method", "periods", "words"),
     [
         (series() + 0.1, "model", 10, "Set Drift to no"),
-        ([*series(), -6.0], "historical", 1, "ignores today's"),
+        ([*series(), -3.0, 3.0, -3.0], "historical", 1, "ignores today's"),
     ],
 )
 def test_a_headline_that_is_too_low_today_calls_for_care(y, method, periods, words):
-    y = np.array(y)
-    losses = risk(fitted(y), [0.99], Exposure(), holding_period=periods, paths=1000)
-    found = verdict_on(y, context=Context(Use(method), losses))
+    found = run_on(y, headline=method, holding_period=periods).verdict
     assert found.grade == "caution" and words in found.text
-    assert verdict_on(y, context=Context(Use(), losses)).grade == "good"
+    assert run_on(y, holding_period=periods).verdict.grade == "good"
 
 
 def test_a_bound_is_named_even_where_it_does_no_harm():
@@ -137,18 +144,13 @@ def test_a_failed_fit_overrides_a_good_record():
 
 def test_a_record_alone_is_graded_by_the_same_rules():
     hedged = judge(np.zeros(500), np.zeros(500), 0.99, np.ones(500))
-    cases = [
-        (hedged, 999, False),
-        (record([]), 999, False),
-        (None, 999, True),
-        (hedged, 999, False, "No fit."),
-    ]
-    assert [verdict_on_record(*case).grade for case in cases] == ["good", "caution", "caution", "bad"]
+    cases = [(Evidence(999, hedged), 0), (Evidence(999, record([])), 0), (Evidence(999), 1)]
+    cases.append((Evidence(999, hedged, failure="No fit."), 0))
+    assert [verdict(*case).grade for case in cases] == ["good", "caution", "caution", "bad"]
 
 
 def test_a_var_that_leaves_out_the_markets_risk_calls_for_care():
     market = Regressors((Regressor("mean", "Market", series(seed=1), False),))
     fit = estimate(series() + series(seed=1), make_spec(regressors=market.names), regressors=market)
     losses = risk(fit, [0.99], Exposure())
-    assert "Market" in losses.warnings[-1]
-    assert verdict(fit, diagnose(fit), None, Context(risk=losses)).grade == "caution"
+    assert "Market" in losses.warnings[-1] and losses.warnings[-1].is_doubt

@@ -6,6 +6,8 @@ import datetime as dt
 import numpy as np
 
 from pyxl_garch.excel.run.jobs import build
+from pyxl_garch.run.analysis import analyse_series
+from pyxl_garch.run.assembly import assemble
 from pyxl_garch.run.portfolio.measuring import analyse_portfolio
 from pyxl_garch.run.portfolio.valuation import value_positions
 from pyxl_garch.run.positions.settling import settle
@@ -76,6 +78,14 @@ def valued(prices, *rows, **changes):
 def analysed(prices, *rows, **changes):
     settings = Settings(**QUICK | changes)
     return analyse_portfolio(positions_of(*rows), valued(prices, *rows, **changes), settings)
+
+
+def whole_run(prices, *rows, **changes):
+    """With the first series in detail."""
+    settings, table = Settings(**QUICK | changes), table_of(prices)
+    positions = settle(positions_of(*rows), table, settings).positions
+    detail = analyse_series(table.read_listed(table.series_names[0]), settings, table=table)
+    return assemble(detail, positions, [table], settings)
 
 
 def with_book(folder, rows, prices, name="book.xlsx", **changes):

@@ -12,7 +12,7 @@ from pyxl_garch.models.common import disqualification
 from pyxl_garch.models.diagnostics.residuals import diagnose
 from pyxl_garch.models.selection.candidates import CRITERIA
 from pyxl_garch.run.overview import forecast_of
-from pyxl_garch.run.verdict.grading import verdict
+from pyxl_garch.run.verdict.grading import Evidence, verdict
 
 # Longer text in an array makes the whole result of a VBA function #VALUE!.
 _LONGEST_TEXT = 255
@@ -78,7 +78,8 @@ def diagnostics(result: Fitted) -> Rows:
     for check in found.checks:
         passed = "" if check.passed is None else "yes" if check.passed else "no"
         rows.append([check.name, shown(check.statistic), shown(check.pvalue), passed, check.reading])
-    rows += _remarks("Verdict", [verdict(result.estimate, found, None).text])
+    evidence = Evidence(result.estimate.nobs, fit=result.estimate, diagnostics=found)
+    rows += _remarks("Verdict", [verdict(evidence).text])
     return _block(rows + _remarks("Warning", result.warnings))
 
 

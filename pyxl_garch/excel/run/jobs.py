@@ -11,10 +11,11 @@ from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.base.resources import sample_path, template_bytes
 from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.rescue.typed_cells import rescue
-from pyxl_garch.excel.run.analysing import analysed
+from pyxl_garch.excel.run.analysing import analyse_inputs
 from pyxl_garch.excel.run.reading import Arguments, joined, read_inputs
 from pyxl_garch.excel.run.recording import recorded
 from pyxl_garch.excel.run.visibility import arrange_tabs
+from pyxl_garch.messages import note
 from pyxl_garch.run.progress import Say, silent
 from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.grid import Grid
@@ -47,10 +48,10 @@ def regenerate(
     progress("reading the prices")
     arguments = Arguments(changes or {}, data, append, positions, download, is_sample)
     given = read_inputs(book, arguments, now, progress)
-    results, memo = analysed(given, progress)
+    results, memo = analyse_inputs(given, progress)
     progress("writing the sheets")
     history = recorded(given, results, now)
-    results = replace(results, notes=(*results.notes, *history.notes))
+    results = results.with_messages(*(note("result-revised", text) for text in history.notes))
     prices, version = given.prices, given.version
     inputs = Inputs(
         given.settings_rows,
@@ -75,7 +76,7 @@ def regenerate(
         more=saved,
     )
     book.apply(report.with_status(update, _status(results, rescued, now)))
-    return replace(results, warnings=(*rescued, *results.warnings))
+    return results.with_messages(*rescued)
 
 
 def build(

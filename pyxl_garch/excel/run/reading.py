@@ -14,7 +14,7 @@ from pyxl_garch.excel.run.last_run import LastRun
 from pyxl_garch.excel.run.positions import from_file, on_sheet
 from pyxl_garch.excel.run.preparing import prepare
 from pyxl_garch.excel.run.prices import Prices, downloaded, imported, pasted
-from pyxl_garch.messages import note
+from pyxl_garch.messages import Message, note
 from pyxl_garch.run.fitting import spec_of
 from pyxl_garch.run.positions.settling import failed_download, settle, tickers_of
 from pyxl_garch.run.positions.table import Positions
@@ -66,7 +66,7 @@ class Given:
     positions: Positions
     update: Update
     messages: InputMessages
-    format_notes: Sequence[str]
+    format_notes: Sequence[Message]
 
     @property
     def prices(self) -> Prices:

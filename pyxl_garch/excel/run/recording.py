@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.rescue.listing import RescuedRow
-from pyxl_garch.excel.run.alarms import data_date
 from pyxl_garch.excel.run.reading import Given
 from pyxl_garch.run.results import Results
 from pyxl_garch.run.settings import Settings
@@ -40,7 +39,7 @@ class Recorded:
 def recorded(given: Given, results: Results, now: dt.datetime) -> Recorded:
     """Nothing, where the workbook has no History or the prices have no dates."""
     book = given.sheets.book
-    if HISTORY not in sheets_of(given.version) or data_date(results) is None:
+    if HISTORY not in sheets_of(given.version) or results.data_date is None:
         return Recorded()
 
     def table_for(settings: Settings) -> Table:

@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.rescue.ledger import Ledger
-from pyxl_garch.messages import Message
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import HISTORY, SHEETS, Role
 from pyxl_garch.sheets.results.record import Inputs
@@ -28,7 +27,7 @@ def arrange_tabs(book: Book, ledger: Ledger, results: Results, inputs: Inputs) -
     with suppress(ValueError, TypeError):
         before = dict(json.loads(ledger.tabs_memo))
     is_just_upgraded = bool(ledger.records) and not ledger.tabs_memo
-    warned = {each.place.partition("!")[0] for each in results.warnings if isinstance(each, Message)}
+    warned = {each.place.partition("!")[0] for each in results.warnings}
     wanted = {*_with_room(sheets_in_use(results, inputs)), *warned}
     shown, after = {}, {}
     for name in filter(_is_optional, book.sheet_names()):

@@ -56,7 +56,7 @@ class PortfolioResults:
     messages: tuple[Message, ...]
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Message, ...]:
         return (
             *self.positions.warnings,
             *self.valuation.held.calendar.warnings,
@@ -64,7 +64,7 @@ class PortfolioResults:
         )
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Message, ...]:
         return (*self.positions.notes, *self.valuation.held.calendar.notes, *notes_among(self.messages))
 
     @property

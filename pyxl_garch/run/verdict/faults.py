@@ -11,6 +11,7 @@ from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.spec import Spec, make_spec
 from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.verdict import misfit
+from pyxl_garch.series.base.phrases import counted
 
 # The smallest errors that count, as shares of the figure. GARCH(1,1) leaves the volatility of any share
 # index 10 to 15% off after falls and rises, and its volatility-scaled VaR holds all the same.
@@ -22,7 +23,7 @@ _SHORTER_SAMPLES = (1000, 500)
 class Use:
     """The VaR that is acted on."""
 
-    method: str = Method.SCALED
+    method: Method = Method.SCALED
     level: float = 0.99
     side: int = -1
     holding_period: int = 1
@@ -45,6 +46,8 @@ class Fault:
     """To be tried in this order."""
     advice: str = ""
     """What to do if none of those works."""
+    is_grave: bool = False
+    """Whether the figures must not be acted on."""
 
 
 def faults(fit: Estimate, use: Use) -> Iterator[Fault]:
@@ -55,7 +58,7 @@ def faults(fit: Estimate, use: Use) -> Iterator[Fault]:
     if (found := misfit.level(z)).exceeds(_VOLATILITY_ERROR):
         text = f"The returns have been {_more(found.size)} volatile than the model says"
         yield Fault(text, (*others, *_distributions("t", "normal")), "Do not rely on its volatility.")
-    if use.method == "model":
+    if use.method == Method.MODEL:
         quantile = use.side * fit.distribution.ppf(use.level if use.side > 0 else tail_probability(use.level))
         found = misfit.shortfall_of_var(use.side * z, float(quantile), use.level)
         if found.exceeds(VAR_ERROR, significance=0.005):
@@ -85,7 +88,7 @@ def faults(fit: Estimate, use: Use) -> Iterator[Fault]:
         text = (
             f"Past returns predict the next, so over longer spans the series is {_more(found.size)} volatile"
         )
-        lags = Remedy(f"Try {spec.ar + 1} AR lag{'s' * (spec.ar > 0)}.", {"ar": spec.ar + 1})
+        lags = Remedy(f"Try {counted(spec.ar + 1, 'AR lag')}.", {"ar": spec.ar + 1})
         yield Fault(text, (lags,), "Check the data for stale or smoothed prices.")
 
 
@@ -94,7 +97,7 @@ def working_remedy(fit: Estimate, use: Use, fault: Fault) -> Remedy | None:
     spec = fit.spec
     free = Remedy("Free the parameters that you fixed or bounded.", {"fixed": {}, "bounds": {}})
     shorter = [Remedy("", {}, rows) for rows in _SHORTER_SAMPLES if 1.2 * rows < len(fit.y)]
-    for remedy in (*[free] * bool(spec.fixed or spec.bounds), *fault.remedies, *shorter):
+    for remedy in (*([free] if spec.fixed or spec.bounds else []), *fault.remedies, *shorter):
         if (other := refitted(fit, remedy)) is not None and next(faults(other, use), None) is None:
             return remedy
     return None

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain
+from functools import cached_property
 
-from pyxl_garch.models.common import disqualification, percent
+from scipy.special import bdtr, bdtrc
+
+from pyxl_garch.models.common import disqualification, percent, tail_probability
 from pyxl_garch.models.diagnostics.residuals import Diagnostics
 from pyxl_garch.models.result import Estimate
-from pyxl_garch.risk.backtesting.coverage import Coverage
-from pyxl_garch.risk.measures import MOST_DRIFT, Method, Risk
+from pyxl_garch.risk.backtesting.coverage import BASEL_PERIODS, Coverage
+from pyxl_garch.risk.measures import MOST_DRIFT, Method
+from pyxl_garch.run.verdict.cross_checks import LEAD_WITH_SCALED, Headline, cross_check
 from pyxl_garch.run.verdict.faults import (
     VAR_ERROR,
     Fault,
@@ -18,8 +21,9 @@ from pyxl_garch.run.verdict.faults import (
     simplifications,
     working_remedy,
 )
-from pyxl_garch.run.verdict.misfit import shortfall_of_var
-from pyxl_garch.series.frequency import Dates
+from pyxl_garch.run.verdict.misfit import Misfit, shortfall_of_var
+from pyxl_garch.series.base.phrases import counted
+from pyxl_garch.series.frequency import TRADING_DAYS, Dates
 
 _ANSWERS = {
     "good": "You can use these figures.",
@@ -30,8 +34,8 @@ _ANSWERS = {
 _SHORT_SAMPLE = 240
 # Right VaR is breached this often by chance, or this seldom, or in such runs, in so few of all backtests.
 _TOO_OFTEN, _TOO_SELDOM, _IN_RUNS = 0.02, 0.01, 0.001
-_HISTORICAL_GAP = 0.25
-_LEAD_WITH_SCALED = f"Lead with the {Method.SCALED} VaR (Headline method)"
+# The longest holding period for which docs/var-evidence.md has evidence.
+_PROVEN_DAYS = 10
 
 
 @dataclass(frozen=True)
@@ -40,86 +44,89 @@ class Verdict:
     """good, caution or bad."""
     text: str
 
+    def __str__(self) -> str:
+        return f"{self.grade.capitalize()}. {self.text}"
+
+    @property
+    def brief(self) -> str:
+        return f"{self.grade.capitalize()}. {_ANSWERS[self.grade]}"
+
 
 @dataclass(frozen=True)
-class Context:
-    """What a whole run knows beyond the fit."""
+class Evidence:
+    """All that bears on one headline but the run's messages, which may still grow or be accepted."""
 
+    observations: int
+    backtest: Coverage | None = None
+    """That of the headline method."""
     use: Use = field(default_factory=Use)
-    risk: Risk | None = None
+    headline: Headline | None = None
+    """None where a fit alone is judged, and no VaR is shown."""
     backtests: Mapping[str, Coverage] = field(default_factory=dict)
-    has_doubts: bool = False
-    """Whether a warning questions the latest prices, or how they become money."""
+    period: str = "day"
+    periods_per_year: float = TRADING_DAYS
+    drift_share: float = 0.0
+    failure: str = ""
+    """Why the figures cannot be used at all, if they cannot."""
+    fit: Estimate | None = None
+    """Where the figures rest on one series."""
+    diagnostics: Diagnostics | None = None
     dates: Dates | None = None
-    doubts_forecast: bool = False
+
+    @cached_property
+    def fault_in_fit(self) -> Fault | None:
+        """With advice that has been tried, if any works. Kept, since each try is a fit."""
+        if self.fit is None or (fault := next(faults(self.fit, self.use), None)) is None:
+            return None
+        of_record = _fault_in_record(self)
+        return Fault(fault.text, advice=_advice(self.fit, self, fault) or (of_record or fault).advice)
 
 
-def verdict(
-    fit: Estimate, diagnostics: Diagnostics, backtest: Coverage | None, context: Context | None = None
-) -> Verdict:
-    """`backtest` is that of the headline method."""
-    context = context or Context()
-    if reason := disqualification(fit):
-        return _graded("bad", reason, _advice_on_failure(fit))
-    if context.risk and (loss := context.risk.loss(context.use.method)).var is None:
-        return _graded("bad", loss.note)
-    fault = next(chain(_faults_in_data(fit.nobs, context.has_doubts), _faults_in_headline(context)), None)
-    of_record = _fault_in_record(backtest, context)
-    if fault is None and (of_fit := next(faults(fit, context.use), None)):
-        fault = Fault(of_fit.text, advice=_advice(fit, context, of_fit) or (of_record or of_fit).advice)
-    failed = any(check.passed is False for check in diagnostics.checks)
-    return _weighed(
-        backtest,
-        of_record,
-        fault,
-        f"The fit ended on a bound ({', '.join(fit.on_bound)})." * bool(fit.on_bound),
-        "What Diagnostics finds is too small to matter here." * failed,
-    )
-
-
-def verdict_on_record(
-    backtest: Coverage | None, observations: int, has_doubts: bool, failure: str = ""
-) -> Verdict:
-    """For figures that rest on more than one fit. `failure` says why they cannot be used, if they cannot."""
-    if failure:
-        return _graded("bad", failure)
-    return _weighed(
-        backtest,
-        _miscount(backtest) if backtest else None,
-        next(_faults_in_data(observations, has_doubts), None),
-    )
-
-
-def _weighed(
-    backtest: Coverage | None, of_record: Fault | None, fault: Fault | None, *remarks: str
-) -> Verdict:
-    """The `remarks` are made only where there is no fault to speak of."""
-    record = _record(backtest)
-    if of_record is not None:
-        grade = "bad" if backtest and _is_red(backtest) else "caution"
-        reasons = [f"{record}, {of_record.text}.", *([f"{fault.text}."] if fault else [])]
-        return _graded(grade, *reasons, (fault or of_record).advice)
-    if fault is not None:
+def verdict(evidence: Evidence, doubts: int = 0) -> Verdict:
+    """`doubts` counts the warnings that put these figures in doubt, and have not been accepted."""
+    if evidence.fit and (reason := disqualification(evidence.fit)):
+        return _graded("bad", reason, _advice_on_failure(evidence.fit))
+    if evidence.failure:
+        return _graded("bad", evidence.failure)
+    if evidence.headline and evidence.headline.is_riskless and not doubts:
+        return _graded("good", f"What is held would have lost next to nothing in any past {evidence.period}.")
+    fault = _fault_in_figures(evidence, doubts) or evidence.fault_in_fit
+    record, of_record = _record(evidence), _fault_in_record(evidence)
+    if fault and fault.is_grave:
+        return _graded("bad", f"{fault.text}.", fault.advice)
+    if of_record:
+        reasons = [f"{record}, {of_record.text}.", f"{fault.text}." if fault else ""]
+        return _graded("bad" if of_record.is_grave else "caution", *reasons, (fault or of_record).advice)
+    if fault:
         return _graded("caution", f"{fault.text}.", f"{record}.", fault.advice)
-    return _graded("good", f"{record}.", *remarks)
+    if untested := _untested(evidence):
+        return _graded("caution", f"{record}.", untested)
+    return _graded("good", f"{record}.", *_remarks(evidence))
+
+
+def _remarks(evidence: Evidence) -> Iterator[str]:
+    """Those that go with a good verdict."""
+    if (periods := evidence.use.holding_period) > 1:
+        span = counted(periods, evidence.period)
+        yield f"VaR over {span} comes from the same model, but was not backtested."
+    if evidence.fit and evidence.fit.on_bound:
+        yield f"The fit ended on a bound ({', '.join(evidence.fit.on_bound)})."
+    if evidence.diagnostics and any(check.passed is False for check in evidence.diagnostics.checks):
+        yield "What Diagnostics finds is too small to matter here."
 
 
 def _graded(grade: str, *sentences: str) -> Verdict:
     return Verdict(grade, " ".join(filter(None, [_ANSWERS[grade], *sentences])))
 
 
-def _is_red(backtest: Coverage) -> bool:
-    return "red" in (backtest.traffic_light, backtest.basel and backtest.basel.zone)
-
-
-def _advice(fit: Estimate, context: Context, fault: Fault) -> str:
+def _advice(fit: Estimate, evidence: Evidence, fault: Fault) -> str:
     """Empty if nothing that was tried works."""
-    remedy = working_remedy(fit, context.use, fault)
+    remedy = working_remedy(fit, evidence.use, fault)
     if remedy is None or remedy.rows is None:
         return remedy.advice if remedy else ""
-    if context.dates is None or len(context.dates) <= remedy.rows:
+    if evidence.dates is None or len(evidence.dates) <= remedy.rows:
         return f"Try the last {remedy.rows:,} returns only."
-    return f"Try a later start: set From to {context.dates[-remedy.rows - 1].astype('datetime64[D]')}."
+    return f"Try a later start: set From to {evidence.dates[-remedy.rows - 1].astype('datetime64[D]')}."
 
 
 def _advice_on_failure(fit: Estimate) -> str:
@@ -130,61 +137,87 @@ def _advice_on_failure(fit: Estimate) -> str:
     return "Check the data for errors and for stretches where the price does not move."
 
 
-def _record(backtest: Coverage | None) -> str:
+def _record(evidence: Evidence) -> str:
     """The backtest as a sentence without its full stop."""
-    if backtest is None:
+    if (backtest := evidence.backtest) is None:
         return "VaR has not been backtested"
     count = backtest.breaches
     breached = "never breached" if count == 0 else f"breached {'once' if count == 1 else f'{count:,} times'}"
     expected = f"{round(backtest.expected_breaches, 1 if backtest.expected_breaches >= 1 else 3):,g}"
     verb = "was" if expected == "1" else "were"
-    return f"In the backtest, {percent(backtest.level)} VaR was {breached} where {expected} {verb} expected"
+    tested = f"one-{evidence.period} {percent(backtest.level)} VaR"
+    return f"In the backtest, {tested} was {breached} where {expected} {verb} expected"
 
 
-def _fault_in_record(backtest: Coverage | None, context: Context) -> Fault | None:
+def _untested(evidence: Evidence) -> str:
+    """Why the backtest does not vouch for the figure that is shown. Empty if it does."""
+    if evidence.headline is None:
+        return ""
+    if (backtest := evidence.backtest) is None:
+        return "That needs Backtest periods above 0, and more than 120 prices."
+    if backtest.expected_breaches < 1:
+        return "That is too few to judge it by: raise Backtest periods, or lower the confidence level."
+    periods = evidence.use.holding_period
+    days = periods * max(1, round(TRADING_DAYS / evidence.periods_per_year))
+    if periods > 1 and days > _PROVEN_DAYS:
+        return (
+            f"That does not vouch for VaR over {counted(periods, evidence.period)}: the methods have been "
+            f"tested up to {_PROVEN_DAYS} days only."
+        )
+    return ""
+
+
+def _fault_in_record(evidence: Evidence) -> Fault | None:
     """Its text continues the sentence of `_record`."""
-    if backtest is None or (fault := _miscount(backtest)) is None:
+    if evidence.backtest is None or (fault := _miscount(evidence.backtest)) is None:
         return None
-    if (scaled := context.backtests.get(Method.SCALED)) is not None and _miscount(scaled) is None:
-        return Fault(fault.text, advice=f"{_LEAD_WITH_SCALED}, which held.")
+    if (scaled := evidence.backtests.get(Method.SCALED)) is not None and _miscount(scaled) is None:
+        return Fault(fault.text, advice=f"{LEAD_WITH_SCALED}, which held.", is_grave=fault.is_grave)
     return fault
 
 
 def _miscount(backtest: Coverage) -> Fault | None:
-    found = shortfall_of_var(backtest.losses, backtest.var, backtest.level)
-    is_often = backtest.breaches > backtest.expected_breaches
-    margin = f"A VaR {found.size:.0%} higher would have held: allow that margin." * (0 < found.size < 10)
-    if backtest.basel and backtest.basel.zone == "red":
-        return Fault(f"and Basel's light is red ({backtest.basel.breaches} in the last 250)", advice=margin)
-    if is_often and (_is_red(backtest) or found.exceeds(VAR_ERROR / 2, _TOO_OFTEN)):
-        return Fault("which is too often", advice=margin)
-    # A perfect hedge has no VaR to breach.
-    if not is_often and backtest.var.any() and found.exceeds(VAR_ERROR, _TOO_SELDOM):
-        return Fault("which is too seldom", advice="VaR errs on the safe side, and may overstate the risk.")
-    if (chance := backtest.independence.pvalue) is not None and chance < _IN_RUNS:
+    count, tail, basel = backtest.breaches, tail_probability(backtest.level), backtest.basel
+    gap = shortfall_of_var(backtest.losses, backtest.var, backtest.level).size
+    is_often = count > backtest.expected_breaches
+    # From the count that is shown, so that no sentence can contradict it.
+    chance = float(bdtrc(count - 1, backtest.days, tail) if is_often else bdtr(count, backtest.days, tail))
+    margin = f"A VaR {gap:.0%} higher would have held: allow that margin." if 0.005 < gap < 10 else ""
+    is_red = backtest.traffic_light == "red"
+    if basel and basel.zone == "red":
+        text = f"and Basel's light is red ({basel.breaches} in the last {BASEL_PERIODS})"
+        return Fault(text, advice=margin, is_grave=True)
+    if is_often and (is_red or Misfit(gap, chance).exceeds(VAR_ERROR / 2, _TOO_OFTEN)):
+        return Fault("which is too often", advice=margin, is_grave=is_red)
+    if (in_runs := backtest.independence.pvalue) is not None and in_runs < _IN_RUNS:
         return Fault("and the breaches came in runs", advice="After a breach, allow for another.")
+    if basel and basel.zone == "yellow":
+        text = f"but Basel's light is yellow ({basel.breaches} in the last {BASEL_PERIODS})"
+        return Fault(text, advice=margin or "That may be chance: watch for more.")
+    if backtest.traffic_light == "yellow":
+        return Fault("which makes the traffic light yellow", advice=margin)
+    # A perfect hedge has no VaR to breach.
+    if not is_often and backtest.var.any() and Misfit(gap, chance).exceeds(VAR_ERROR, _TOO_SELDOM):
+        return Fault("which is too seldom", advice="VaR errs on the safe side, and may overstate the risk.")
     return None
 
 
-def _faults_in_data(observations: int, has_doubts: bool) -> Iterator[Fault]:
-    if has_doubts:
-        yield Fault("A warning questions the prices or the position", advice="Settle that warning first.")
+def _fault_in_figures(evidence: Evidence, doubts: int) -> Fault | None:
+    """The gravest. Short of a grave one, a doubt comes first, since it may be the cause of the rest."""
+    crossed = cross_check(evidence.headline, evidence.backtest, evidence.period) if evidence.headline else []
+    found = [*_faults_in_data(evidence, doubts), *crossed]
+    return min(found, key=lambda fault: not fault.is_grave, default=None)
+
+
+def _faults_in_data(evidence: Evidence, doubts: int) -> Iterator[Fault]:
+    observations = evidence.observations
+    if doubts == 1:
+        yield Fault("A warning puts them in doubt", advice="Settle that warning first.")
+    elif doubts:
+        yield Fault(f"{doubts:,} warnings put them in doubt", advice="Settle those warnings first.")
     if observations < _SHORT_SAMPLE:
         text = f"With only {observations} observations the estimates are rough and the tests weak"
         yield Fault(text, advice="Use a longer series if there is one.")
-
-
-def _faults_in_headline(context: Context) -> Iterator[Fault]:
-    if context.risk and context.risk.doubts:
-        yield Fault("The regressors may hide part of the risk", advice="Settle the warning about them first.")
-    if context.doubts_forecast:
-        yield Fault("A warning questions the forecast of volatility", advice="Settle that warning first.")
-    if context.risk is None:
-        return
-    loss, scaled = context.risk.loss(context.use.method), context.risk.loss(Method.SCALED).var
-    if loss.drift_share > MOST_DRIFT:
-        text = f"Past drift takes {loss.drift_share:.0%} off the headline VaR"
-        yield Fault(text, advice="Set Drift to no (--no-drift).")
-    if loss.method == "historical" and loss.var and scaled and scaled > (1 + _HISTORICAL_GAP) * loss.var > 0:
-        text = f"Historical VaR ignores today's volatility, which calls for {scaled / loss.var - 1:.0%} more"
-        yield Fault(text, advice=f"{_LEAD_WITH_SCALED}.")
+    if evidence.drift_share > MOST_DRIFT:
+        text = f"Past drift takes {evidence.drift_share:.0%} off the headline VaR"
+        yield Fault(text, advice="Set Drift to no.")

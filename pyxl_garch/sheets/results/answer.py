@@ -9,7 +9,6 @@ from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.results import Results
 from pyxl_garch.run.sample import Sample
 from pyxl_garch.run.verdict.grading import Verdict
-from pyxl_garch.run.verdict.portfolio import portfolio_verdict
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import Expr
 from pyxl_garch.sheets.grid.layout import Content
@@ -58,7 +57,7 @@ def portfolio_answer(results: Results, portfolio: PortfolioResults) -> Answer:
     held = f"the portfolio, of gross value {portfolio.gross_value:,.0f},"
     return Answer(
         "Value at risk of the portfolio",
-        portfolio_verdict(portfolio),
+        results.lead_verdict,
         f"The portfolio's value at risk {summary.loss_terms(results, portfolio)}",
         headline_link(portfolio, 0),
         _odds(results, held, portfolio),

@@ -8,10 +8,9 @@ from pyxl_garch.run.portfolio.alignment import align
 from pyxl_garch.run.portfolio.closing_hours import closing_hours_warning
 from pyxl_garch.run.portfolio.past_holdings import profit_after, recorded
 from pyxl_garch.run.settings import Settings
-from pyxl_garch.run.verdict.portfolio import portfolio_verdict
 from pyxl_garch.series.files import load_grid
 from pyxl_garch.series.table import parse_table
-from tests.support.books import analysed, market_rows, valued
+from tests.support.books import analysed, market_rows, valued, whole_run
 
 PRICES = market_rows()
 COLUMNS = {name: np.array([row[at] for row in PRICES[1:]]) for at, name in enumerate(PRICES[0]) if at}
@@ -212,5 +211,5 @@ def test_the_hedge_is_of_the_chosen_position_or_the_riskiest():
 
 def test_an_old_last_price_lowers_the_verdict():
     for prices, grade in ((PRICES, "good"), (without("Beta", range(518, 521)), "caution")):
-        portfolio = analysed(prices, ["Alpha", 1e6], ["Beta", 1e6], correlation="ewma")
-        assert portfolio_verdict(portfolio).grade == grade
+        results = whole_run(prices, ["Alpha", 1e6], ["Beta", 1e6], correlation="ewma", backtest_days=200)
+        assert results.lead_verdict.grade == grade

@@ -1,0 +1,59 @@
+"""A whole run from its parts. `fit`, `build`, `refresh` and the button all come through here."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+
+from pyxl_garch.messages import Message
+from pyxl_garch.models.spec import Spec
+from pyxl_garch.run.portfolio.measuring import analyse_portfolio
+from pyxl_garch.run.portfolio.valuation import value_positions
+from pyxl_garch.run.positions.held_series import held_series
+from pyxl_garch.run.positions.table import Positions
+from pyxl_garch.run.progress import Say, silent
+from pyxl_garch.run.results import Results, SeriesResults
+from pyxl_garch.run.settings import Settings
+from pyxl_garch.run.verdict import alarms
+from pyxl_garch.run.verdict.evidence import book_evidence
+from pyxl_garch.series.table import Table
+
+
+def assemble(
+    series: SeriesResults,
+    positions: Positions | None = None,
+    tables: Sequence[Table] = (),
+    settings: Settings | None = None,
+    say: Say = silent,
+    missing: Mapping[str, str] | None = None,
+    *,
+    messages: Sequence[Message] = (),
+    today: dt.date | None = None,
+) -> Results:
+    """The series in detail, the book if anything is held, the `messages` of the inputs, and the alarms.
+
+    A name is looked for in each of `tables` in turn, and downloaded prices come last. `missing` says why
+    tickers could not be downloaded. `settings` are the user's own, which `series` may have adjusted.
+    Without `today`, the age of the prices is not checked.
+    """
+    settings, portfolio = settings or series.settings, None
+    if positions:
+        valuation = value_positions(positions, held_series(positions, tables, missing or {}), settings)
+        portfolio = analyse_portfolio(positions, valuation, _for_margins(settings, series.estimate.spec), say)
+    results = Results(
+        **{each.name: getattr(series, each.name) for each in fields(SeriesResults)},
+        portfolio=portfolio,
+        portfolio_evidence=book_evidence(portfolio) if portfolio else None,
+        run_messages=tuple(messages),
+    )
+    slip = None
+    if today:
+        slip = alarms.misdated(series.sample.series, today)
+        alarms.check_age(results.data_date, slip, settings, today)
+    return results.with_messages(alarms.over_limit(results.lead_var, settings.var_limit), slip)
+
+
+def _for_margins(settings: Settings, spec: Spec) -> Settings:
+    """A search is made for the series in detail alone, and its choice serves them all."""
+    if settings.model != "auto":
+        return settings
+    return replace(settings, model=spec.model, order=spec.order, ar=spec.ar, ma=spec.ma, dist=spec.dist)
