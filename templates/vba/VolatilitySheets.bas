@@ -1,9 +1,10 @@
 Attribute VB_Name = "VolatilitySheets"
-' What Python needs to know of the sheets, in one answer. Each of its questions would cross between processes.
+' Several of Python's requests in one, since each would cross between processes. excel/live/com.py calls these.
+' On any fault they answer nothing, and Python then asks singly and meets the fault itself.
 Option Explicit
 Option Private Module
 
-' A line for each sheet and each name, read by excel/live/com.py. Empty on any fault: Python then asks singly.
+' A line for each sheet and each name.
 Public Function SurveySheets() As String
     Dim item As Object, lines As String
     On Error GoTo failed
@@ -15,6 +16,31 @@ Public Function SurveySheets() As String
         If IsOurs(item.Name) Then lines = lines & "name" & vbTab & item.Name & vbTab & item.RefersTo & vbLf
     Next item
     SurveySheets = lines
+failed:
+End Function
+
+Public Function ReadCells(ByVal sheetName As String, ByVal area As String, ByVal kind As String) As Variant
+    Dim target As Object
+    On Error GoTo failed
+    Set target = ThisWorkbook.Worksheets(sheetName).Range(area)
+    If kind = "Formula" Then
+        ReadCells = Array(target.Value2, target.Formula)
+    Else
+        ReadCells = Array(target.Value2, target.Value)
+    End If
+failed:
+End Function
+
+Public Function WriteCells(ByVal sheetName As String, ByVal area As String, ByVal kind As String, ByVal entries As Variant) As Boolean
+    Dim target As Object
+    On Error GoTo failed
+    Set target = ThisWorkbook.Worksheets(sheetName).Range(area)
+    If kind = "Formula" Then
+        target.Formula = entries
+    Else
+        target.Value = entries
+    End If
+    WriteCells = True
 failed:
 End Function
 

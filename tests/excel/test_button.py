@@ -205,7 +205,7 @@ def test_calls_into_excel_do_not_grow_with_the_rows(office, tmp_path):
             assert session.status.startswith(status.DONE)
             return run.calls
 
-    assert calls(800) == calls(1500) < 300
+    assert calls(800) == calls(1500) <= 150
 
 
 def test_a_workbook_in_the_1904_date_system_keeps_its_dates(session):

@@ -34,18 +34,18 @@ class Narrow(Com):
     user_waits = False
 
 
-@pytest.fixture
-def opened(tmp_path):
+@pytest.fixture(params=[False, True], ids=["singly", "by macro"])
+def opened(tmp_path, request):
     """Opens a workbook whose sheet Data has been filled by `prepare(book, sheet)`."""
     with ExitStack() as stack:
 
-        def open_book(prepare=lambda book, sheet: None, dialect=None, name="book.xlsx", surveys=False):
+        def open_book(prepare=lambda book, sheet: None, dialect=None, name="book.xlsx", surveys=None):
             with xlsxwriter.Workbook(tmp_path / name) as book:
                 prepare(book, book.add_worksheet("Data"))
                 for sheet in SUMMARY, RESCUED, "Bob's sheet":
                     book.add_worksheet(sheet)
             excel = open_model(tmp_path / name, macro_source())
-            if surveys:
+            if request.param if surveys is None else surveys:
                 excel.add_module(module_sources()["VolatilitySheets"], name="VolatilitySheets")
             traffic = stack.enter_context(as_excel(Modelled(excel.application)))
             live = LiveBook(xlwings.apps.active.books[name], dialect or Com())
@@ -215,7 +215,7 @@ def test_formulas_hidden_by_protection_name_the_sheet(opened, monkeypatch):
     def refuse(sheet, area):
         raise ComError("Unable to get the Formula property of the Range class")
 
-    session = opened(lambda book, sheet: (sheet.write("A1", "=1"), sheet.protect()))
+    session = opened(lambda book, sheet: (sheet.write("A1", "=1"), sheet.protect()), surveys=False)
     monkeypatch.setattr(ComWorksheet, "formulas", refuse)
     with pytest.raises(WorkbookError, match="Data is protected"):
         list(session.book.contents("Data"))
@@ -233,9 +233,8 @@ def test_solver_names_are_set_hidden_even_if_solver_deleted_them(opened):
     ("statement", "message"),
     [("Protect", "Data is protected"), ('Range("A1:A3").AutoFilter 1, "2"', "Data has rows filtered out")],
 )
-@pytest.mark.parametrize("surveys", [False, True])
-def test_nothing_is_written_if_a_sheet_is_protected_or_filtered(opened, statement, message, surveys):
-    session = opened(lambda book, sheet: sheet.write_column("A1", ["price", 1, 2]), surveys=surveys)
+def test_nothing_is_written_if_a_sheet_is_protected_or_filtered(opened, statement, message):
+    session = opened(lambda book, sheet: sheet.write_column("A1", ["price", 1, 2]))
     session.excel.add_module(f'Sub Spoil()\nWorksheets("Data").{statement}\nEnd Sub')
     session.excel.run("Spoil")
     with pytest.raises(WorkbookError, match=message):
@@ -355,5 +354,5 @@ def test_the_macros_survey_gives_the_same_answers_in_fewer_calls(opened):
         return answers, session.traffic.calls
 
     (singly, many), (surveyed, few) = asked(False), asked(True)
-    assert surveyed == singly and few < 0.75 * many
+    assert surveyed == singly and few < 0.5 * many
     assert singly[-1] == [-1, -1, -1, 0, -1] and singly[-2][-1] == [None, None, None, 1]

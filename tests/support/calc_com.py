@@ -95,8 +95,19 @@ class Application(Dispatch):
 
     def Run(self, macro, *arguments):
         name = macro.rpartition("!")[2]
+        if name in ("ReadCells", "WriteCells"):
+            return self._move_cells(*arguments)
         module = "VolatilitySheets" if name == "SurveySheets" else "Volatility"
         return self.document.run_macro(f"{module}.{name}", *arguments)
+
+    def _move_cells(self, sheet, address, kind, *entries):
+        """LibreOffice's VBA has other cells than Excel's. test_live.py runs these macros in the model."""
+        (book,) = self.Workbooks
+        cells = Worksheet(book, sheet).Range(address)
+        if not entries:
+            return cells.Value2, getattr(cells, kind)
+        setattr(cells, kind, *entries)
+        return True
 
 
 class Workbook(Dispatch):

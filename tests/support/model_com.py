@@ -72,6 +72,8 @@ def _to_vba(value):
 def _from_vba(value):
     if isinstance(value, VBAObject):
         return Modelled(value)
+    if isinstance(value, VBAArray) and len(value.bounds) == 1:
+        return tuple(map(_from_vba, value.items))
     if isinstance(value, VBAArray):
         height = value.bounds[0][1]
         return tuple(tuple(map(_from_vba, value.items[row::height])) for row in range(height))

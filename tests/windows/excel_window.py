@@ -52,7 +52,7 @@ class Served:
 
 def _to_com(value):
     if isinstance(value, tuple):  # pywin32 would take it for a result followed by output arguments.
-        return [list(row) for row in value]
+        return list(map(_to_com, value))
     if value is NULL:
         return None
     return wrap(Served(value), usePolicy=DynamicPolicy) if isinstance(value, Dispatch) else value

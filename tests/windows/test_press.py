@@ -12,7 +12,7 @@ import win32gui
 
 from pyxl_garch.sheets.catalogue import MODEL, STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import absolute
-from templates.vba_project import macro_source
+from templates.vba_project import macro_source, module_sources
 from tests.support.model_com import Modelled, open_model
 from tests.support.workbooks import beside, built, price_rows
 from tests.windows.excel_window import excel_window, run_and_answer
@@ -28,7 +28,9 @@ def press(book, excel, **variables):
 
 
 def opened(book):
-    return Modelled(open_model(book, macro_source()).application)
+    model = open_model(book, macro_source())
+    model.add_module(module_sources()["VolatilitySheets"], name="VolatilitySheets")
+    return Modelled(model.application)
 
 
 def status_of(excel):

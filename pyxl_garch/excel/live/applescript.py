@@ -11,7 +11,7 @@ from typing import Any
 
 from pyxl_garch.errors import WorkbookError
 from pyxl_garch.excel.base.notation import address
-from pyxl_garch.excel.live.dialects import Rows, Survey, as_rows, halves, rejoined, shape_of, size_of
+from pyxl_garch.excel.live.dialects import Kind, Rows, Survey, as_rows, halves, rejoined, shape_of, size_of
 from pyxl_garch.sheets.grid.cells import Area
 
 _VALUES = (float, int, str, bool, dt.datetime)
@@ -26,7 +26,7 @@ class AppleScript:
     def date1904(self, book: Any) -> bool:
         return bool(book.api.date_1904.get())
 
-    def survey(self, book: Any, run: Callable[[str], Any]) -> Survey:
+    def survey(self, book: Any, run: Callable[..., Any]) -> Survey:
         sheets = (AppleWorksheet(sheet, sheet.name) for sheet in book.sheets)
         return Survey({sheet.name: sheet for sheet in sheets})
 
@@ -68,6 +68,9 @@ class AppleWorksheet:
 
     def may_have_formulas(self, area: Area) -> bool:
         return True
+
+    def read_together(self, area: Area, kind: Kind) -> None:
+        return None
 
     def stored_values(self, area: Area) -> Rows:
         rows = self._values(area, "value2")

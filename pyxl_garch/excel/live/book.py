@@ -209,7 +209,7 @@ class LiveBook:
         pieces = [text[start : start + _PIECE_LENGTH] for start in range(0, len(text), _PIECE_LENGTH)]
         self._macro(macro, self.tabs.tab(sheet), target, *pieces)
 
-    def _macro(self, name: str, *arguments: str) -> Any:
+    def _macro(self, name: str, *arguments: object) -> Any:
         book = self.name.replace("'", "''")
         return self._app.macro(f"'{book}'!{name}")(*arguments)
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from pyxl_garch.excel.base.notation import address, referred_area
 from pyxl_garch.excel.base.tabs import sheets_in
-from pyxl_garch.excel.live.dialects import Rows, Survey, as_rows, box_of
+from pyxl_garch.excel.live.dialects import Kind, Rows, Survey, as_rows, box_of, shape_of, size_of
 from pyxl_garch.sheets.catalogue import ALL
 from pyxl_garch.sheets.grid.cells import LAST_COLUMN, LAST_ROW, Area
 
@@ -28,6 +28,8 @@ _ERRORS = {
     2050: "#CALC!",
 }
 _VISIBLE, _HIDDEN = -1, 0
+# A macro holds a second copy of the cells, and with more of them the calls that it saves count for nothing.
+_CELLS_BY_MACRO = 50_000
 
 
 class Com:
@@ -39,10 +41,10 @@ class Com:
     def date1904(self, book: Any) -> bool:
         return bool(book.api.Date1904)
 
-    def survey(self, book: Any, run: Callable[[str], Any]) -> Survey:
+    def survey(self, book: Any, run: Callable[..., Any]) -> Survey:
         worksheets = book.api.Worksheets
         with suppress(Exception):  # Older workbooks lack the macro.
-            return _surveyed(worksheets, run("SurveySheets"))
+            return _surveyed(worksheets, run)
         sheets = (ComWorksheet(sheet, sheet.Name) for sheet in worksheets)
         return Survey({sheet.name: sheet for sheet in sheets})
 
@@ -92,6 +94,9 @@ class ComWorksheet:
     def may_have_formulas(self, area: Area) -> bool:
         return self._range(area).HasFormula is not False  # None for a mixture
 
+    def read_together(self, area: Area, kind: Kind) -> tuple[Rows, Rows] | None:
+        return None
+
     def stored_values(self, area: Area) -> Rows:
         return stored_values(self._range(area))
 
@@ -117,10 +122,10 @@ class ComWorksheet:
 
 
 class _SurveyedWorksheet(ComWorksheet):
-    """Answers from the macro's survey, which holds for as long as the user waits, and until we write."""
+    """Through templates/vba/VolatilitySheets.bas, whose survey holds while the user waits, until we write."""
 
-    def __init__(self, worksheets: Any, name: str, used: str, flags: str) -> None:
-        self._worksheets, self.name, self._last = worksheets, name, None
+    def __init__(self, worksheets: Any, run: Callable[..., Any], name: str, used: str, flags: str) -> None:
+        self._worksheets, self._run, self.name, self._last = worksheets, run, name, None
         self._used = referred_area(f"Sheet!{used}")
         hidden, protected, self._filtered = flags[0], flags[1], flags[2]
         self._is_hidden, self._is_protected = hidden == "1", protected == "1"
@@ -145,24 +150,36 @@ class _SurveyedWorksheet(ComWorksheet):
         super().set_shown(is_shown)
         self._is_hidden = not is_shown
 
+    def read_together(self, area: Area, kind: Kind) -> tuple[Rows, Rows] | None:
+        if size_of(area) <= _CELLS_BY_MACRO:
+            with suppress(Exception):
+                stored, other = map(as_rows, self._run("ReadCells", self.name, address(area), kind))
+                if (len(stored), len(stored[0])) == (len(other), len(other[0])) == shape_of(area):
+                    return _with_errors_named(stored), other
+        return None
+
     def put_values(self, area: Area, values: Any) -> None:
-        self._note_written(area)
-        super().put_values(area, values)
+        if not self._put_by_macro(area, "Value", values):
+            super().put_values(area, values)
 
     def put_formulas(self, area: Area, formulas: Rows | str) -> None:
-        self._note_written(area)
-        super().put_formulas(area, formulas)
+        if not self._put_by_macro(area, "Formula", formulas):
+            super().put_formulas(area, formulas)
 
-    def _note_written(self, area: Area) -> None:
+    def _put_by_macro(self, area: Area, kind: Kind, entries: Rows | str) -> bool:
         self._used = self._used and box_of(self._used, area)
+        if isinstance(entries, str) or size_of(area) <= _CELLS_BY_MACRO:
+            with suppress(Exception):
+                return self._run("WriteCells", self.name, address(area), kind, entries) is True
+        return False
 
 
-def _surveyed(worksheets: Any, answer: str) -> Survey:
-    """From the answer of templates/vba/VolatilitySheets.bas. Anything else raises."""
-    found = Survey({})
+def _surveyed(worksheets: Any, run: Callable[..., Any]) -> Survey:
+    """Any answer but a whole survey raises."""
+    found, answer = Survey({}), run("SurveySheets")
     for kind, name, *fields in (line.split("\t") for line in answer.removesuffix("\n").split("\n")):
         if kind == "sheet":
-            found.sheets[name] = _SurveyedWorksheet(worksheets, name, *fields)
+            found.sheets[name] = _SurveyedWorksheet(worksheets, run, name, *fields)
         else:
             (found.names["".join(sheets_in(name)), name.rpartition("!")[2]],) = fields
     return found
@@ -170,9 +187,13 @@ def _surveyed(worksheets: Any, answer: str) -> Survey:
 
 def stored_values(cells: Any) -> Rows:
     """Of a COM range, as `Worksheet.stored_values` gives them."""
+    return _with_errors_named(as_rows(cells.Value2))
+
+
+def _with_errors_named(rows: Rows) -> Rows:
     return [
         [_ERRORS.get(cell - _ERROR_BASE, "#N/A") if type(cell) is int else cell for cell in row]
         if int in map(type, row)
         else row
-        for row in as_rows(cells.Value2)
+        for row in rows
     ]

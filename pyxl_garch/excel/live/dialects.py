@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from pyxl_garch.sheets.grid.cells import Area
 
 Rows = list[list[Any]]
+Kind = Literal["Value", "Formula"]
 
 
 class Worksheet(Protocol):
@@ -25,6 +26,9 @@ class Worksheet(Protocol):
     def is_empty(self, area: Area) -> bool: ...
 
     def may_have_formulas(self, area: Area) -> bool: ...
+
+    def read_together(self, area: Area, kind: Kind) -> tuple[Rows, Rows] | None:
+        """`stored_values` with `typed_values` or `formulas`, if one call can fetch both."""
 
     def stored_values(self, area: Area) -> Rows:
         """Floats (dates too), text, booleans, errors as their text, and None or "" where it is empty."""
@@ -60,7 +64,7 @@ class Dialect(Protocol):
 
     def date1904(self, book: Any) -> bool: ...
 
-    def survey(self, book: Any, run: Callable[[str], Any]) -> Survey:
+    def survey(self, book: Any, run: Callable[..., Any]) -> Survey:
         """`run` calls one of the workbook's macros."""
 
     def refers_to(self, book: Any, name: str) -> str | None:

@@ -36,15 +36,19 @@ def sheet_values(sheet: Worksheet, cells_per_call: int, date1904: bool) -> list[
 def sheet_contents(sheet: Worksheet, cells_per_call: int, known: Known, read_singly: int) -> Contents:
     """As `Book.contents`. Below row `read_singly`, runs of like rows are offered to `known` first."""
     for area in _used_bands(sheet, cells_per_call):
-        values = sheet.stored_values(area)
-        has_formulas = size_of(area) < _WORTH_ASKING or sheet.may_have_formulas(area)
-        entries = _formulas(sheet, area, values) if has_formulas else values
+        values, entries = sheet.read_together(area, "Formula") or _values_and_entries(sheet, area)
         first = min(max(read_singly + 1 - area.top, 0), len(values))
         for start, stop in pairwise([0, *range(first, len(values), _RUN), len(values)]):
             top, part = area.top + start, (entries[start:stop], values[start:stop])
             run = _as_run(area._replace(top=top), *part) if start >= first and stop > start else None
             if not (run and known(run)):
                 yield from _cells(top, area.left, *part)
+
+
+def _values_and_entries(sheet: Worksheet, area: Area) -> tuple[Rows, Rows]:
+    values = sheet.stored_values(area)
+    has_formulas = size_of(area) < _WORTH_ASKING or sheet.may_have_formulas(area)
+    return values, _formulas(sheet, area, values) if has_formulas else values
 
 
 def _cells(top: int, left: int, entries: Rows, values: Rows) -> Contents:
@@ -128,9 +132,9 @@ def _last_used(start: int, end: int, is_empty_from: Callable[[int], bool]) -> in
 def _with_dates(sheet: Worksheet, area: Area, date1904: bool) -> Rows:
     """Excel says which cells are dates. The dates themselves come from the stored numbers, which
     no time zone, leap-year bug or rounding to seconds has touched."""
-    stored = sheet.stored_values(area)
+    stored, typed = sheet.read_together(area, "Value") or (sheet.stored_values(area), None)
     try:
-        typed = sheet.typed_values(area)
+        typed = typed or sheet.typed_values(area)
     except Exception:
         # A number beyond the calendar in a date's format overflows. The reader knows serial dates too.
         return stored
