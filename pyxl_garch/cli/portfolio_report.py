@@ -55,3 +55,15 @@ def portfolio_lines(portfolio: PortfolioResults) -> Iterator[str]:
         )
     yield ""
     yield from paragraphs(*sentences, portfolio.no_backtest, *portfolio.risk.notes)
+    if (cash_flow := portfolio.cash_flow) and cash_flow.risk.has_flows:
+        yield ""
+        yield from paragraphs(portfolio.cash_flow_headline, cash_flow.advice, cash_flow.left_out)
+        yield ""
+        lines = [*cash_flow.by_currency, ("All", cash_flow.risk.total)]
+        yield from table(
+            (in_currency("Cash flow", currency), "At today's prices", "At risk", "Without the hedges"),
+            [
+                (name, *map(figure, (total.hedged.at_spot, total.hedged.at_risk, total.unhedged.at_risk)))
+                for name, total in lines
+            ],
+        )

@@ -314,6 +314,16 @@ class Settings:
         ("Home currency", "Its code, such as EUR. Other currencies are converted at the rates on Data."),
         since=3,
     )
+    cash_flow_limit: float | None = declare(
+        PORTFOLIO,
+        Number(0, 1e18, is_amount=True),
+        None,
+        (
+            "Cash flow limit",
+            "The most cash flow at risk that you accept. Cash flow gives the hedge that meets it.",
+        ),
+        since=3,
+    )
     position_columns: str | None = declare(
         PORTFOLIO,
         Text(),

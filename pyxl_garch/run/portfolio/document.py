@@ -7,6 +7,7 @@ import numpy as np
 
 from pyxl_garch.risk.replay import Spell
 from pyxl_garch.run.headline import backtest_document
+from pyxl_garch.run.portfolio.cash_flow import cash_flow_document
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 
 
@@ -77,6 +78,8 @@ def portfolio_document(portfolio: PortfolioResults) -> dict[str, Any]:
         },
         "worst_periods": [_spell(portfolio, spell) for spell in portfolio.worst_periods],
         "worst_spells": [_spell(portfolio, spell) for spell in portfolio.worst_spells],
+        "cash_flow": portfolio.cash_flow and cash_flow_document(portfolio.cash_flow),
+        "currency": portfolio.currency,
         "notes": portfolio.risk.notes,
     }
 

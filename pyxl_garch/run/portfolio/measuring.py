@@ -16,6 +16,7 @@ from pyxl_garch.risk.replay import worst_spells
 from pyxl_garch.risk.scenarios.methods import MarketModel, RiskOptions
 from pyxl_garch.run.fitting import spec_of
 from pyxl_garch.run.portfolio.alignment import DAILY
+from pyxl_garch.run.portfolio.cash_flow import cash_flow_of, limit_warning
 from pyxl_garch.run.portfolio.closing_hours import closing_hours_warning
 from pyxl_garch.run.portfolio.portfolio_results import SPELL_PERIODS, PortfolioResults
 from pyxl_garch.run.portfolio.valuation import Valuation
@@ -58,8 +59,10 @@ def analyse_portfolio(
     hedged = int(np.argmax(loss.components)) if chosen is None else chosen
     tested, no_backtest = _backtest(model, book, settings, say)
     hours = closing_hours_warning(fit.y, fit.names) if calendar.frequency.name in DAILY else ""
+    cash_flow = cash_flow_of(model, valuation, settings)
     messages = [
         *valuation.messages,
+        limit_warning(cash_flow, valuation.currency),
         *fit.warnings,
         warning("closing-hours", hours) if hours else None,
         *(each.about("Portfolio") for each in (tested.warnings if tested else ())),
@@ -79,6 +82,7 @@ def analyse_portfolio(
         backtest=tested,
         no_backtest=no_backtest,
         messages=unique(messages),
+        cash_flow=cash_flow,
     )
 
 

@@ -17,6 +17,7 @@ from pyxl_garch.risk.outcomes import Elliptical
 from pyxl_garch.risk.portfolio import PortfolioLoss, PortfolioRisk
 from pyxl_garch.risk.replay import Spell
 from pyxl_garch.risk.sensitivities import NetExposure, net_exposures
+from pyxl_garch.run.portfolio.cash_flow import CashFlow
 from pyxl_garch.run.portfolio.past_holdings import Recorded, recorded, restored
 from pyxl_garch.run.portfolio.valuation import Valuation
 from pyxl_garch.run.positions.table import Positions
@@ -54,6 +55,8 @@ class PortfolioResults:
     no_backtest: str
     """Why there is no backtest, when there is none."""
     messages: tuple[Message, ...]
+    cash_flow: CashFlow | None = None
+    """None with no dated rows."""
 
     @property
     def warnings(self) -> tuple[Message, ...]:
@@ -159,6 +162,15 @@ class PortfolioResults:
             f"Portfolio VaR {self.money(self.loss.var_money)} and ES {self.money(self.loss.es_money)}, at "
             f"{percent(self.loss.level)} over {self.periods(self.risk.holding_period)}."
         )
+
+    @property
+    def cash_flow_headline(self) -> str:
+        """Empty with no flows."""
+        if not (found := self.cash_flow) or not found.risk.has_flows:
+            return ""
+        unhedged = self.money(found.risk.total.unhedged.at_risk)
+        beside = f", and {unhedged} without the hedges" if found.risk.has_hedges else ""
+        return f"Cash flow at risk {found.terms} is {self.money(found.at_risk)}{beside}."
 
     @property
     def holdings(self) -> dict[str, float]:
