@@ -127,6 +127,16 @@ class Book:
         columns = sorted({self.market.columns[name] for each in kept for name in each.contract.names})
         return Book(self.market.only(columns), tuple(kept)), columns
 
+    def net_of(self, amounts: Floats) -> tuple["Book", list[int]]:
+        """As `held`, with one holding for each contract. Amounts that cancel but for rounding leave none."""
+        units = self.netted(amounts)
+        return self._by_contract.held(units * (np.abs(units) > 1e-14 * self.netted(np.abs(amounts))))
+
+    @cached_property
+    def _by_contract(self) -> "Book":
+        _, firsts = np.unique(self.index, return_index=True)
+        return Book(self.market, tuple(self.holdings[at] for at in firsts))
+
     def elapsed(self, periods: int) -> float:
         """The years that pass in a holding period. It is 0 where nothing is dated, since none matter."""
         return self.market.years_ahead(periods) if any(each.date for each in self.contracts) else 0.0

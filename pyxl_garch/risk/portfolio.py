@@ -103,7 +103,7 @@ class PortfolioLoss:
         if not amounts.any():
             return 0.0
         if self.method == Method.SCALED:
-            book, columns = self.book.held(amounts)
+            book, columns = self.book.net_of(amounts)
             if not columns:
                 return -float(book.profits(np.empty((1, 0)), book.elapsed(measure.options.holding_period))[0])
             options = self._for_parts if is_part else measure.options

@@ -38,7 +38,9 @@ def assemble(
     settings, portfolio = settings or series.settings, None
     if positions:
         valuation = value_positions(positions, held_series(positions, tables, missing or {}), settings)
-        portfolio = analyse_portfolio(positions, valuation, _for_margins(settings, series.estimate.spec), say)
+        fits = {row.name: row.figures.estimate for row in series.overview if row.figures}
+        margins = _for_margins(settings, series.estimate.spec)
+        portfolio = analyse_portfolio(positions, valuation, margins, say, fits)
     results = Results(
         **{each.name: getattr(series, each.name) for each in fields(SeriesResults)},
         portfolio=portfolio,

@@ -21,9 +21,8 @@ from pyxl_garch.series.table import Table
 
 @dataclass(frozen=True)
 class Figures:
-    model: str
+    estimate: Estimate
     last_date: np.datetime64 | None
-    nobs: int
     forecast: Forecast
     loss: Loss
     peer: Peer
@@ -69,9 +68,7 @@ def overview_row(
     warnings = [*fitted.warnings, *sample.warnings, *peer.warnings]
     status = " ".join(filter(None, ["Warning.", fit_flag(fitted), *warnings])) if warnings else "OK"
     last_date = None if sample.dates is None else sample.dates[-1]
-    return OverviewRow(
-        sample.series.name, status, Figures(fitted.spec.label, last_date, fitted.nobs, ahead, loss, peer)
-    )
+    return OverviewRow(sample.series.name, status, Figures(fitted, last_date, ahead, loss, peer))
 
 
 def overview_rows(

@@ -38,8 +38,9 @@ class LayoutCheck:
         frame, found = page.frame, self._book.named_area(SHEETS[page.sheet].mark)
         if found is not None and found != frame:
             raise _shifted(page, found.bottom - frame.bottom, found.right - frame.right)
-        lowest = frame.bottom + _ROWS_BELOW
-        for cell in contents_unless(self._book, page.sheet, lambda run: run[0].top > lowest and known(run)):
+        lowest, labelled = frame.bottom + _ROWS_BELOW, max((row for row, _ in self._labels), default=0)
+        # Rows that are just as a run wrote them hold no label that has moved.
+        for cell in contents_unless(self._book, page.sheet, lambda run: run[0].top > labelled and known(run)):
             if cell[0] <= lowest:
                 self._seen[cell[:2]] = cell[2]
             yield cell

@@ -4,7 +4,7 @@ DCC runs it on standardised residuals, and RiskMetrics on returns with a + b = 1
 Unrolled, Q[t] = target + a S[t], where S is the discounted sum of the earlier x x' - target.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -87,12 +87,20 @@ class Recursion:
         correlation: Floats = np.clip(q[0] * _inverse_root(q[1]) * _inverse_root(q[2]), -1.0, 1.0)
         return correlation
 
-    def average(self) -> Floats:
-        """The mean correlation over the pairs of series that move: in each period, and in the one after."""
-        moving = np.diag(self.target) > 0
-        count = int(moving.sum())
-        sums = self.variances(np.tile(moving * 1.0, (len(self.x) + 1, 1)))
-        return (sums - count) / (count * (count - 1)) if count > 1 else np.zeros(len(sums))
+    def average(self, periods: Iterable[int]) -> Floats:
+        """The mean correlation over the pairs of series that move, in each of these rising periods."""
+        count, means = np.count_nonzero(np.diag(self.target) > 0), []
+        q, done = self.target.copy(), 0
+        for period in periods:
+            # Several steps of the recursion are taken as one product.
+            decays = self.b ** np.arange(period - done - 1.0, -1, -1)
+            rows = self.x[done:period]
+            q *= self.b ** (period - done)
+            q += max(1 - self.a - self.b, 0.0) * decays.sum() * self.target
+            q += (self.a * decays * rows.T) @ rows
+            scale, done = _inverse_root(q.diagonal()) * (np.diag(self.target) > 0), period
+            means.append((scale @ q @ scale - count) / (count * (count - 1)) if count > 1 else 0.0)
+        return np.array(means)
 
     def variances(self, weights: Floats) -> Floats:
         """w' R w for each row w of the weights, whose last row belongs to the period after those of x."""

@@ -151,9 +151,16 @@ def check_size(series: int, rows: int = 0) -> None:
 
 
 def fit_portfolio(
-    y: Floats, names: Sequence[str], spec: PortfolioSpec, progress: Progress = no_progress
+    y: Floats,
+    names: Sequence[str],
+    spec: PortfolioSpec,
+    progress: Progress = no_progress,
+    at_hand: Mapping[str, Estimate] | None = None,
 ) -> PortfolioFit:
-    """From y[period, series]. `progress(done, total)` counts the series."""
+    """From y[period, series]. `progress(done, total)` counts the series.
+
+    A fit `at_hand` under a series' name is taken if it is of the same model and the same returns.
+    """
     check_size(len(names), len(y))
     if len(y) < FEWEST_ROWS:
         raise InputError(
@@ -163,9 +170,17 @@ def fit_portfolio(
     y = np.array(y, dtype=np.float64, order="F")
     margins: list[Margin] = []
     for series, name in enumerate(names):
-        margins.append(fit_margin(y[:, series], name, spec, series))
+        fit, own = (at_hand or {}).get(name), y[:, series]
+        if fit and spec.fits_margins and _is_fit_of(fit, own, spec.margins[series]):
+            margins.append(FittedMargin(fit))
+        else:
+            margins.append(fit_margin(own, name, spec, series))
         progress(len(margins), len(names))
     return join_margins(y, names, spec, margins)
+
+
+def _is_fit_of(fit: Estimate, y: Floats, spec: Spec) -> bool:
+    return fit.spec == spec and not (spec.regressors or fit.is_unbounded) and np.array_equal(fit.y, y)
 
 
 def fit_margin(

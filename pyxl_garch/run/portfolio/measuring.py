@@ -1,5 +1,6 @@
 """The fit, the risk, the hedges and the backtest of a valued book."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from pyxl_garch.errors import InputError
 from pyxl_garch.messages import unique, warning
 from pyxl_garch.models.correlation.joint import RISKMETRICS_DECAY, PortfolioSpec, fit_portfolio
+from pyxl_garch.models.result import Estimate
 from pyxl_garch.risk.backtesting.backtest import Backtest, Plan, backtest_book, testable_days
 from pyxl_garch.risk.book import Book
 from pyxl_garch.risk.hedges import hedges
@@ -32,8 +34,13 @@ LISTED = 5
 
 
 def analyse_portfolio(
-    positions: Positions, valuation: Valuation, settings: Settings, say: Say = silent
+    positions: Positions,
+    valuation: Valuation,
+    settings: Settings,
+    say: Say = silent,
+    fits: Mapping[str, Estimate] | None = None,
 ) -> PortfolioResults:
+    """`fits` are those of the series alone, which save fitting the same returns twice."""
     book, y, calendar, level = valuation.book, valuation.held.y, valuation.held.calendar, settings.levels[0]
     chosen = None if settings.hedge is None else _named(book, settings.hedge)
     say("working on the portfolio")
@@ -47,7 +54,7 @@ def analyse_portfolio(
         settings.joint,
         decay=settings.fixed.get("lambda", RISKMETRICS_DECAY),
     )
-    fit = fit_portfolio(y, names, spec, counted(say, "fitting the portfolio's series"))
+    fit = fit_portfolio(y, names, spec, counted(say, "fitting the portfolio's series"), fits)
     model = MarketModel.of_fit(fit)
     options = RiskOptions(settings.holding_period, settings.drift, settings.paths, settings.seed)
     progress = counted(say, "measuring the portfolio's risk")

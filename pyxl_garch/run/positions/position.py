@@ -98,8 +98,8 @@ class Positions:
         for position in self.held:
             named = {SERIES: position.series, RATE: position.rate, VOLATILITY: position.volatility}
             for heading, name in named.items():
-                if name and isinstance(name, str):
-                    places.setdefault(name, position.places[heading])
+                if name and isinstance(name, str) and name not in places:
+                    places[name] = position.places[heading]
         return places
 
     def tidied(self, least: Sequence[str] = h.BASIC_HEADINGS) -> "Positions":

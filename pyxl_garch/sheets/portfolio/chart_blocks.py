@@ -41,18 +41,18 @@ def _correlations(portfolio: PortfolioResults) -> Block:
     fit, holdings = portfolio.fit, portfolio.book.holdings
     columns = portfolio.book.market.columns
     paths: dict[str, Floats] = {}
+    length = len(fit.recursion.x)
+    items = buckets(length, POINTS)[1] - 1
     if len(fit.names) > 1:
         first = columns.get(holdings[portfolio.hedged].contract.series, 0)
         others = (columns[holdings[hedge.instrument].contract.series] for hedge in portfolio.hedges)
         second = next((other for other in others if other != first), int(first == 0))
-        paths[f"{fit.names[first]} and {fit.names[second]}"] = fit.recursion.pair(first, second)[:-1]
+        paths[f"{fit.names[first]} and {fit.names[second]}"] = fit.recursion.pair(first, second)[items]
     if len(fit.names) > 2:
-        paths["Average of all pairs"] = fit.recursion.average()[:-1]
+        paths["Average of all pairs"] = fit.recursion.average(items.tolist())
     if not paths:
         return CORRELATION_CHART.block([["Period", "One series has no correlations", " "]])
-    length = len(next(iter(paths.values())))
-    items = buckets(length, POINTS)[1] - 1
-    lines: list[list[Cell]] = [[name, *path[items].tolist()] for name, path in paths.items()]
+    lines: list[list[Cell]] = [[name, *path.tolist()] for name, path in paths.items()]
     blank: list[Cell] = [" ", *[None] * POINTS]
     return CORRELATION_CHART.columns([_time_axis(portfolio, length, items), *lines, blank][:3])
 

@@ -99,9 +99,9 @@ def _figures(row: OverviewRow) -> list[Content]:
     volatility, level = ahead.annualised_volatility, ahead.long_run.variance
     return [
         row.name,
-        found.model,
+        found.estimate.spec.label,
         None if found.last_date is None else found.last_date.astype("datetime64[us]").item(),
-        found.nobs,
+        found.estimate.nobs,
         volatility[0],
         volatility[-1],
         "none" if level is None else np.sqrt(level * ahead.periods_per_year),

@@ -13,6 +13,9 @@ from pyxl_garch.models.correlation import newton
 from pyxl_garch.models.correlation.dcc import estimate_dcc
 from pyxl_garch.models.correlation.dcc_likelihood import Likelihood
 from pyxl_garch.models.correlation.dcc_recursion import Recursion, discounted_sums
+from pyxl_garch.models.correlation.joint import PortfolioSpec, fit_portfolio
+from pyxl_garch.models.estimator import estimate
+from pyxl_garch.models.spec import make_spec
 
 
 def plain_correlations(z, a, b):
@@ -80,7 +83,9 @@ def test_correlations_through_time_and_ahead(y, positions):
     assert book.correlation.to_numpy() == pytest.approx(plain[-1])
     assert book.covariance.to_numpy() == pytest.approx(plain[-1] * np.outer(volatility, volatility))
     assert history.to_numpy() == pytest.approx(plain[:-1, 1, 3]) and history.index.equals(y.index)
-    assert Recursion(z, np.cov(z.T), a, b).average() == pytest.approx((plain.sum(axis=(1, 2)) - 4) / 12)
+    periods = [0, 1, 7, 8, len(z) - 9, len(z)]
+    average = Recursion(z, np.cov(z.T), a, b).average(periods)
+    assert average == pytest.approx((plain.sum(axis=(1, 2))[periods] - 4) / 12)
 
 
 def test_the_plain_matrices(y, positions):
@@ -161,3 +166,16 @@ def test_a_book_beyond_the_limit_is_refused_before_any_fit(rows, series, message
     y = pd.DataFrame(np.full((rows, series), np.nan))
     with pytest.raises(pg.InputError, match=message):
         pg.portfolio(y, dict.fromkeys(y, 1))
+
+
+def test_a_fit_at_hand_is_taken_only_for_the_same_model_and_returns(y):
+    values, names = y.to_numpy(), list(y.columns)
+    fits = {
+        names[0]: estimate(values[:, 0], make_spec()),
+        names[1]: estimate(values[:, 1], make_spec(dist="t")),
+        names[2]: estimate(values[:, 2] * 1.001, make_spec()),
+    }
+    spec = PortfolioSpec([make_spec()] * len(names))
+    found, afresh = fit_portfolio(values, names, spec, at_hand=fits), fit_portfolio(values, names, spec)
+    assert [found.estimates[name] is fit for name, fit in fits.items()] == [True, False, False]
+    assert np.array_equal(found.covariance, afresh.covariance)
