@@ -59,7 +59,12 @@ def simulated(rows: int, series: int, a: float, b: float, seed: int = 1) -> pd.D
 
 
 def held_books() -> Iterator[tuple[str, pd.DataFrame, dict[str, float]]]:
-    """Books of the kinds that people hold, each with its name, its log returns and its positions."""
+    """Those of `held_prices`, with log returns."""
+    return ((name, log_returns(prices), positions) for name, prices, positions in held_prices())
+
+
+def held_prices() -> Iterator[tuple[str, pd.DataFrame, dict[str, float]]]:
+    """Books of the kinds that people hold, each with its name, its prices and its positions."""
     shares, many, rates = (
         pd.read_csv(reference_data() / f"books/{name}.csv", index_col=0, parse_dates=True)
         for name in ("us_shares", "multi_asset", "ecb_fed_eia")
@@ -95,4 +100,4 @@ def held_books() -> Iterator[tuple[str, pd.DataFrame, dict[str, float]]]:
         "Cross: five currencies": (rates, {"USD": -3, "GBP": -1, "JPY": 1, "SEK": 1, "AUD": -1}),
     }
     for name, (prices, millions) in books.items():
-        yield name, log_returns(prices[list(millions)]), {key: 1e6 * each for key, each in millions.items()}
+        yield name, prices[list(millions)].dropna(), {key: 1e6 * each for key, each in millions.items()}

@@ -15,6 +15,7 @@ from pyxl_garch.cli.flags import (
     sheet_flag,
 )
 from pyxl_garch.cli.progress import progress_line
+from pyxl_garch.run.verdict.acceptance import with_key
 
 
 @click.command("build", cls=SectionedCommand)
@@ -49,5 +50,5 @@ def command(
         results = build(
             output.expanduser(), changes=changes, data=grid, positions=positions, force=force, progress=say
         )
-    tell_findings(results.notes, results.warnings)
+    tell_findings(results.notes, map(with_key, results.warnings))
     show(f"Wrote {output}. {results.headline}")

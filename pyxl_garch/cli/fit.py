@@ -20,6 +20,7 @@ from pyxl_garch.cli.flags import (
 from pyxl_garch.cli.progress import progress_line
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.settings import Settings
+from pyxl_garch.run.verdict.acceptance import with_key
 
 if TYPE_CHECKING:
     from pyxl_garch.run.results import Results
@@ -49,7 +50,7 @@ def command(
 
     # The report holds the warnings, so someone who is looking at it need not get them twice.
     is_watched = sys.stdout.isatty() and not as_json
-    tell_findings(results.notes, () if is_watched else results.warnings)
+    tell_findings(results.notes, () if is_watched else map(with_key, results.warnings))
     if as_json:
         show_json(json_report(results))
     else:

@@ -9,7 +9,7 @@ import click
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.run.declaration import Setting
-from pyxl_garch.run.setting_types import Choice, Day, Several, Text, YesNo, to_number
+from pyxl_garch.run.setting_types import Choice, Day, Keys, Several, Text, YesNo, to_number
 from pyxl_garch.run.settings import EVERY_PARAMETER, PRESETS, SETTINGS
 
 Handler: TypeAlias = Callable[..., Any]
@@ -89,6 +89,9 @@ def _flag(setting: Setting) -> Flag:
     if isinstance(setting.kind, YesNo):
         both = f"{setting.flag}/--no-{setting.flag[2:]}"
         flag = Flag([both, setting.name], default=None, help=_help(setting))
+    elif isinstance(setting.kind, Keys):
+        text = 'Accept the warning that shows this [key]. Repeatable. "" clears those that a workbook has.'
+        flag = Flag([setting.flag, setting.name], metavar="KEY", multiple=True, help=text)
     else:
         flag = Flag([setting.flag, setting.name], metavar=_metavar(setting), help=_help(setting))
     flag.section = setting.section
@@ -147,8 +150,11 @@ def _changes(settings: list[Setting], given: Mapping[str, Any]) -> dict[str, Any
     if given.get("model") is not None and given.get("order") is None:
         changes.pop("order", None)  # The preset's order belongs to the preset's model.
     for setting in settings:
-        if given[setting.name] is not None:
-            changes[setting.name] = setting.parse(given[setting.name], setting.flag)
+        raw = given[setting.name]
+        if isinstance(setting.kind, Keys):
+            raw = " ".join(raw) if raw else None
+        if raw is not None:
+            changes[setting.name] = setting.parse(raw, setting.flag)
     if given.get("fix"):
         changes["fixed"] = {**changes.get("fixed", {}), **dict(map(_fixed, given["fix"]))}
     if given.get("bound"):

@@ -13,6 +13,7 @@ from pyxl_garch.cli.progress import progress_line
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.run.batch import Outcome, Request, refresh_file, refresh_files, usable_cores
 from pyxl_garch.excel.run.targets import Job, plan
+from pyxl_garch.run.verdict.acceptance import with_key
 
 if TYPE_CHECKING:
     from pyxl_garch.run.results import Results
@@ -122,7 +123,7 @@ def _progress_bar(total: int) -> Iterator[Callable[[], AbstractContextManager[An
 
 def _report(outcome: Outcome, as_json: bool) -> None:
     job = outcome.job
-    console.tell_findings((), [f"{job.path}: {warning}" for warning in outcome.warnings])
+    console.tell_findings((), [f"{job.path}: {with_key(warning)}" for warning in outcome.warnings])
     if outcome.status == "failed":
         console.tell(f"Error: {job.path}: {outcome.message}")
     elif not as_json:
@@ -154,7 +155,7 @@ def _as_json(outcome: Outcome) -> dict[str, Any]:
         "message": outcome.message,
         "cause": outcome.cause,
         **{key: outcome.figures.get(key) for key in _FIGURES},
-        "messages": outcome.figures.get("messages", []),
+        **{key: outcome.figures.get(key, []) for key in ("messages", "accepted")},
         "warnings": outcome.warnings,
         "notes": outcome.notes,
         "seconds": round(outcome.seconds, 3),

@@ -13,6 +13,7 @@ from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.fitting import bounds_flag, fit_flag
 from pyxl_garch.run.narrative import backtest_method, method_notes, traffic_light
 from pyxl_garch.run.results import Results
+from pyxl_garch.run.verdict.acceptance import with_key
 from pyxl_garch.run.winner import winner_sentence
 from pyxl_garch.series.base.phrases import counted, when
 from pyxl_garch.volatility.outlook import FIGURES
@@ -24,7 +25,7 @@ _RANKED = 10
 def text_report(results: Results) -> str:
     lead = results.lead_verdict
     verdict = (f"Verdict: {lead.grade}", paragraphs(lead.text))
-    warnings = ("Warnings", paragraphs(*(f"- {warning}" for warning in results.warnings)))
+    warnings = ("Warnings", paragraphs(*(f"- {with_key(warning)}" for warning in results.warnings)))
     answer = [("Summary", _summary(results)), verdict, warnings]
     if results.portfolio:
         alone = paragraphs(f"On this series alone, and not on the portfolio: {results.verdict}")

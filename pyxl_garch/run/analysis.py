@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, note, unique, warning
+from pyxl_garch.messages import Message, key_of, note, unique, warning
 from pyxl_garch.models.diagnostics.residuals import diagnose
 from pyxl_garch.models.forecasting.simulation import bands
 from pyxl_garch.models.regressors import NO_REGRESSORS
@@ -70,6 +70,7 @@ def analyse_series(
         *series.notes,
         note("periods-per-year", sample.frequency.note),
         *volatility.messages,
+        *(found.notes if found else ()),
         _bond_note(settings),
         *(each if is_weak else each.as_note() for each in (tested.warnings if tested else ())),
     ]
@@ -140,10 +141,10 @@ def analyse_table(
         )
         # Several series are no surprise in a portfolio, or in the sample that a workbook comes with.
         is_expected = has_positions or tuple(names) == SAMPLE_SERIES
-        messages.append((note if is_expected else warning)("several-series", text))
-    if failures := sum(row.figures is None for row in overview):
-        text = f"{failures:,} of the {len(overview):,} series failed. Overview says why."
-        messages.append(warning("series-failed", text))
+        messages.append((note if is_expected else warning)(key_of("several-series", shown), text))
+    if failed := [row.name for row in overview if row.figures is None]:
+        text = f"{len(failed):,} of the {len(overview):,} series failed. Overview says why."
+        messages.append(warning(key_of("series-failed", failed[0], len(failed)), text))
     return replace(results, overview=tuple(overview), series_messages=(*messages, *results.series_messages))
 
 

@@ -51,7 +51,9 @@ def assemble(
     if today:
         slip = alarms.misdated(series.sample.series, today)
         alarms.check_age(results.data_date, slip, settings, today)
-    return results.with_messages(alarms.over_limit(results.lead_var, settings.var_limit), slip)
+    return results.with_messages(
+        alarms.over_limit(results.lead_var, settings.var_limit, results.data_date), slip
+    )
 
 
 def _for_margins(settings: Settings, spec: Spec) -> Settings:

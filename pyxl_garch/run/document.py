@@ -10,6 +10,7 @@ def verdict_document(results: Results) -> Document:
     return {
         "verdict": picked(results.verdict, "grade text"),
         "messages": [picked(message, "key severity text") for message in results.messages],
+        "accepted": [message.key for message in results.accepted],
     }
 
 

@@ -1,7 +1,7 @@
 """Everything that one run finds."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +20,7 @@ from pyxl_garch.run.overview import OverviewRow
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.sample import Sample
 from pyxl_garch.run.settings import Settings
+from pyxl_garch.run.verdict.acceptance import accepted_among, idle_keys
 from pyxl_garch.run.verdict.grading import Evidence, Verdict, verdict
 from pyxl_garch.run.verdict.volatility import volatility_verdict
 from pyxl_garch.run.volatility import VolatilityResults
@@ -88,18 +89,22 @@ class Results(SeriesResults):
         found = unique(messages)
         joined = replace(self, run_messages=(*warnings_among(found), *self.run_messages, *notes_among(found)))
         of_prices = [each.keyed_to(self.sample.series.name) for each in self.sample.warnings]
-        has_doubts = joined._doubts(*of_prices) > 0
+        has_doubts = joined._doubts(of_prices)[0] > 0
         view, term = self.volatility.view, self.volatility.term
         on_outlook = volatility_verdict(view, term.periods, self.sample.is_fraction, has_doubts)
         return replace(joined, volatility=replace(self.volatility, verdict=on_outlook))
 
     @cached_property
     def messages(self) -> tuple[Message, ...]:
-        """Each once, with the warnings first. A held series that is also the one in detail speaks as that."""
-        own = {each.key for each in self.series_messages}
-        of_book = [each for each in self._book_messages if each.key not in own]
-        warnings = warnings_among([*self.run_messages, *of_book, *self.series_messages])
-        return unique([*warnings, *notes_among([*self.run_messages, *self.series_messages, *of_book])])
+        """Each once: the warnings, those that were accepted, and the other notes."""
+        found, accepted = self._found, {each.key for each in self.accepted}
+        standing = [each for each in warnings_among(found) if each.key not in accepted]
+        return (*standing, *self.accepted, *idle_keys(found, self.settings.accept), *notes_among(found))
+
+    @cached_property
+    def accepted(self) -> tuple[Message, ...]:
+        """The notes that stand for accepted warnings."""
+        return accepted_among(self._found, self.settings.accept)
 
     @property
     def warnings(self) -> tuple[Message, ...]:
@@ -112,14 +117,14 @@ class Results(SeriesResults):
     @cached_property
     def verdict(self) -> Verdict:
         """On the series in detail."""
-        return verdict(self.evidence, self._doubts(*self.series_messages))
+        return verdict(self.evidence, *self._doubts(self.series_messages))
 
     @cached_property
     def lead_verdict(self) -> Verdict:
         """What a person reads first: that on the book if there is one, and else that on the series."""
         if self.portfolio_evidence is None:
             return self.verdict
-        return verdict(self.portfolio_evidence, self._doubts(*self._book_messages))
+        return verdict(self.portfolio_evidence, *self._doubts(self._book_messages))
 
     @property
     def data_date(self) -> dt.date | None:
@@ -154,6 +159,16 @@ class Results(SeriesResults):
         inputs = (*book.positions.warnings, *book.valuation.held.calendar.warnings)
         return unique([*(each.as_doubt() for each in inputs), *book.warnings, *book.notes])
 
-    def _doubts(self, *messages: Message) -> int:
-        """How many of these and of the run's own put the figures in doubt."""
-        return len({each.key for each in (*self.run_messages, *messages) if each.is_doubt})
+    @cached_property
+    def _found(self) -> tuple[Message, ...]:
+        """A held series that is also the one in detail speaks as that."""
+        own = {each.key for each in warnings_among(self.series_messages)}
+        of_book = [each for each in self._book_messages if each.key not in own]
+        warnings = warnings_among([*self.run_messages, *of_book, *self.series_messages])
+        return unique([*warnings, *notes_among([*self.run_messages, *self.series_messages, *of_book])])
+
+    def _doubts(self, messages: Iterable[Message]) -> tuple[int, int]:
+        """How many of these and of the run's own put the figures in doubt, and how many were accepted."""
+        keys = {each.key for each in (*self.run_messages, *messages) if each.is_doubt}
+        accepted = keys & {each.key for each in self.accepted}
+        return len(keys - accepted), len(accepted)

@@ -80,6 +80,18 @@ class Several:
 
 
 @dataclass(frozen=True)
+class Keys:
+    """Of messages. They may be copied with the brackets that they are shown in."""
+
+    expected = "the keys of warnings, with commas between"
+
+    def parse(self, raw: object) -> tuple[str, ...]:
+        words = (word.removesuffix(";") for word in re.split(r"[,\s]+|(?<=\]);", str(raw)))
+        keys = (word[1:].removesuffix("]") if word.startswith("[") else word for word in words)
+        return tuple(dict.fromkeys(filter(None, keys)))
+
+
+@dataclass(frozen=True)
 class YesNo:
     expected = "yes or no"
 

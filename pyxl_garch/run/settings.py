@@ -11,6 +11,7 @@ from pyxl_garch.run.setting_types import (
     Choice,
     CurrencyCode,
     Day,
+    Keys,
     Number,
     Several,
     Share,
@@ -344,6 +345,13 @@ class Settings:
         None,
         ("VaR limit", "In money. Summary turns red when the headline VaR is above it. Blank: no limit."),
         since=2,
+    )
+    accept: tuple[str, ...] = declare(
+        ALARMS,
+        Keys(),
+        (),
+        ("Accepted warnings", "The [key] of each warning that you have checked, with commas between."),
+        since=3,
     )
     show_all_sheets: bool = declare(
         SHEETS,

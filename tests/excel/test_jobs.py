@@ -58,8 +58,9 @@ def test_rows_pasted_as_spanish_text_give_the_same_fit_and_are_not_rewritten(off
 
 def test_a_shorter_series_and_a_smaller_model_leave_nothing_behind(tmp_path):
     large = built(tmp_path, price_rows(700), "large.xlsx", ar=3, dist="skew-t", horizon=90, backtest_days=200)
-    small = built(tmp_path, price_rows(300), "small.xlsx")
+    small = built(tmp_path, price_rows(300), "small.xlsx", end=price_rows(300)[-1][0])
     changes = {"ar": 0, "dist": "normal", "horizon": 20, "backtest_days": 0}
+    changes["end"] = price_rows(300)[-1][0]  # Or the verdicts would doubt a last date that has moved back.
     shrunk = refreshed(large.path, changes=changes, data=Grid.from_sheet("Prices", price_rows(300)))
     for sheet in set(ALL) - {"Ledger", "Rescued", "History", "Summary", "Report"}:
         assert shrunk.values(sheet) == small.values(sheet), sheet

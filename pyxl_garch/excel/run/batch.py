@@ -15,6 +15,7 @@ from pyxl_garch.errors import DownloadError, GarchError, InputError, WorkbookErr
 from pyxl_garch.excel.base.format import is_ours
 from pyxl_garch.excel.headless.saving import identity
 from pyxl_garch.excel.run.targets import Job
+from pyxl_garch.messages import Message
 
 if TYPE_CHECKING:
     from pyxl_garch.run.results import Results
@@ -43,7 +44,7 @@ class Outcome:
     status: Status
     message: str
     cause: Cause | None = None
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Message] = ()
     notes: Sequence[str] = ()
     seconds: float = 0.0
     figures: Mapping[str, Any] = field(default_factory=dict)

@@ -197,7 +197,8 @@ def _early_end(
         behind = int(np.is_busday(later.astype("datetime64[D]")).sum())
     lacking = np.flatnonzero(is_lacking[:, first]).tolist()
     names = [series[at].name for at in lacking]
-    key = key_of("as-of", names[0], when(shared[-1]) if _is_dated(shared) else shared[-1])
+    # By the latest date, so that accepting a holiday does not accept a book that falls further behind.
+    key = key_of("as-of", names[0], when(later[-1]) if _is_dated(later) else later[-1])
     text = (
         f"The portfolio's figures are as of {_shown(shared[-1])}, though other prices run to "
         f"{_shown(later[-1])}: there is none of {listed(names, 5)} for {_shown(later[0])}."

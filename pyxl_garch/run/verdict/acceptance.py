@@ -1,55 +1,60 @@
 """Accepting a warning by its key: it becomes a note, and no longer lowers the verdict."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from pyxl_garch.messages import Message, Severity, key_of, note, unique, warnings_among
+from pyxl_garch.messages import Message, Severity, key_of, note
 
-ACCEPT = "Accepted warnings (--accept)"
-_UNMATCHED = "nothing-to-accept"
-# These say how one night went, and the same words may stand for another fault on the next.
-_OF_ONE_NIGHT = frozenset(
-    [
-        *("over-limit", "limit-unchecked", "saved-value", "frozen-by-to", "series-failed", "not-found"),
-        *("no-convergence", "correlation-no-convergence", "cut-short", "unbounded", "backtest-refits"),
-        *("erratic-forecast", "floored-forecast", "implausible-egarch", "large-premium", "low-delta"),
-        *("rescued", "rescued-note", "replaced", "not-sent", "unread", "other-prices", "formula-replaced"),
-    ]
-)
-
-
-def dated(message: Message, night: object) -> Message:
-    """With `night` at the end of its key, if accepting it must not silence a later night's."""
-    is_passing = message.kind in _OF_ONE_NIGHT or (message.kind == "bound" and message.is_doubt)
-    if message.severity is Severity.NOTE or not is_passing or message.key.endswith(f":{night}"):
-        return message
-    return Message(key_of(message.key, night), message.severity, message, message.place, message.is_doubt)
+_SETTING = "Accepted warnings"
+HOW_TO_ACCEPT = f"To accept a warning that you have checked, copy its [key] to {_SETTING} on Settings."
+_FAILED_FIT = "it says that the model has failed. Change the model or the period"
+_ONE_RUN = "it speaks of this run alone, and would hide the like in a later one"
+_NEVER = {
+    **dict.fromkeys(["no-convergence", "correlation-no-convergence", "unbounded"], _FAILED_FIT),
+    **dict.fromkeys(["erratic-forecast", "floored-forecast", "implausible-egarch"], _FAILED_FIT),
+    **dict.fromkeys(["rescued", "rescued-note", "replaced", "in-the-way", "notes-moved"], _ONE_RUN),
+    **dict.fromkeys(["no-ledger", "rearranged", "formula-replaced", "other-prices"], _ONE_RUN),
+    "limit-unchecked": "the limit would go unwatched. Mend that, or clear the limit",
+}
 
 
-def accepted(messages: Iterable[Message | None], keys: Sequence[str], night: object) -> tuple[Message, ...]:
-    """Each once, and those that `keys` name as notes. `night` is the last date of the prices, or their count.
+def is_acceptable(message: Message) -> bool:
+    return message.severity is Severity.WARNING and message.kind not in _NEVER
+
+
+def with_key(message: Message) -> str:
+    """As it is shown where a user may want to accept it."""
+    return f"{message} [{message.key}]" if is_acceptable(message) else message
+
+
+def accepted_among(messages: Iterable[Message], keys: Sequence[str]) -> tuple[Message, ...]:
+    """The warnings that `keys` name, as the notes that take their place.
 
     >>> from pyxl_garch.messages import doubt
-    >>> accepted([doubt("jump:A:2020-03-16", "A fell by half.")], ["JUMP:a:2020-03-16"], "2024-12-31")
+    >>> accepted_among([doubt("jump:A:2020-03-16", "A fell by half.")], ["JUMP:a:2020-03-16"])
     ('Accepted [jump:A:2020-03-16]: A fell by half.',)
     """
     wanted = {key.casefold() for key in keys}
     return tuple(
         each.as_note().reworded(f"Accepted [{each.key}]: {each}")
-        if each.severity is Severity.WARNING and each.key.casefold() in wanted
-        else each
-        for each in unique(dated(message, night) for message in messages if message is not None)
+        for each in messages
+        if is_acceptable(each) and each.key.casefold() in wanted
     )
 
 
-def with_unmatched(messages: Iterable[Message], keys: Sequence[str]) -> tuple[Message, ...]:
-    """With a note for each accepted key that no message has: a slip, or a warning that has passed."""
-    said = [each for each in messages if each.kind != _UNMATCHED]
-    known, standing = {each.key.casefold() for each in said}, [each.key for each in warnings_among(said)]
+def idle_keys(messages: Sequence[Message], keys: Sequence[str]) -> Iterator[Message]:
+    """A note on each key that accepts nothing: a slip, a warning that has passed, or one that must stay."""
+    by_key = {each.key.casefold(): each for each in messages}
+    wanted = {key.casefold() for key in keys}
+    standing = [each.key for folded, each in by_key.items() if is_acceptable(each) and folded not in wanted]
     for key in keys:
-        if key.casefold() not in known:
+        found = by_key.get(key.casefold())
+        if found is None:
             near = difflib.get_close_matches(key, standing, 1)
             mend = f"The nearest is {near[0]}." if near else "If that warning has passed, delete the key."
-            text = f"{ACCEPT} has {key}, which is the key of no warning in this run. {mend}"
-            said.append(note(key_of(_UNMATCHED, key), text))
-    return tuple(said)
+            fault = f"is the key of no warning in this run. {mend}"
+        elif found.kind in _NEVER:
+            fault = f"cannot be accepted: {_NEVER[found.kind]}."
+        else:
+            continue
+        yield note(key_of("not-accepted", key), f"{_SETTING} (--accept) has {key}, which {fault}")

@@ -54,10 +54,12 @@ def check_age(day: dt.date | None, slip: Message | None, settings: Settings, tod
         )
 
 
-def over_limit(var: float | None, limit: float | None) -> Message | None:
+def over_limit(var: float | None, limit: float | None, day: dt.date | None) -> Message | None:
+    """The key names the day and the amount, so that accepting one excess accepts no other."""
     if limit is None or (var is not None and var <= limit):
         return None
     if var is None:
         text = "A VaR limit is set, but there is no VaR in money to hold against it. Risk says why."
         return warning("limit-unchecked", text)
-    return warning("over-limit", f"The VaR of {var:,.0f} is over the limit of {limit:,.0f}.")
+    key = key_of("over-limit", *([day] if day else []), f"{var:.0f}")
+    return warning(key, f"The VaR of {var:,.0f} is over the limit of {limit:,.0f}.")

@@ -23,7 +23,7 @@ _NEGLIGIBLE = 1e-5
 # Below this level VaR is near zero, and ratios to it say nothing.
 _LOWEST_LEVEL = 0.9
 # How many periods count as lately.
-_LATELY, _AFTERMATH = 5, 20
+_LATELY, _STILL, _AFTERMATH = 5, 10, 20
 # Multiples of a 99% VaR: a latest move against today's, and a move against that of its own day.
 _LARGE_MOVE, _HUGE_MOVE, _BREAK = 2.5, 3.5, 6.0
 # Multiples of the headline that another method may come to, and of every other that the headline may.
@@ -73,6 +73,9 @@ def cross_check(headline: Headline, backtest: Coverage | None, period: str) -> l
 def _against_latest_moves(headline: Headline, backtest: Coverage | None, period: str) -> Iterator[Fault]:
     to_99 = float(ndtri(headline.level) / ndtri(0.99))
     noun, sized = ("move", np.abs) if headline.is_linear else ("loss", np.positive)
+    if np.ptp(headline.losses[-_STILL:]) == 0:
+        text = f"Nothing has moved for {counted(_STILL, period)} or more, so VaR may be too low"
+        yield Fault(text, advice="Check that the prices are still coming in.")
     times = float(sized(headline.losses[-_LATELY:]).max()) / headline.one_period
     if times * to_99 > _LARGE_MOVE:
         lately = counted(_LATELY, period)

@@ -82,8 +82,8 @@ class Evidence:
         return Fault(fault.text, advice=_advice(self.fit, self, fault) or (of_record or fault).advice)
 
 
-def verdict(evidence: Evidence, doubts: int = 0) -> Verdict:
-    """`doubts` counts the warnings that put these figures in doubt, and have not been accepted."""
+def verdict(evidence: Evidence, doubts: int = 0, accepted: int = 0) -> Verdict:
+    """`doubts` counts the warnings that put these figures in doubt, and `accepted` those that would."""
     if evidence.fit and (reason := disqualification(evidence.fit)):
         return _graded("bad", reason, _advice_on_failure(evidence.fit))
     if evidence.failure:
@@ -101,7 +101,8 @@ def verdict(evidence: Evidence, doubts: int = 0) -> Verdict:
         return _graded("caution", f"{fault.text}.", f"{record}.", fault.advice)
     if untested := _untested(evidence):
         return _graded("caution", f"{record}.", untested)
-    return _graded("good", f"{record}.", *_remarks(evidence))
+    waived = f"That is with {counted(accepted, 'warning')} accepted." if accepted else ""
+    return _graded("good", waived, f"{record}.", *_remarks(evidence))
 
 
 def _remarks(evidence: Evidence) -> Iterator[str]:
@@ -210,14 +211,13 @@ def _fault_in_figures(evidence: Evidence, doubts: int) -> Fault | None:
 
 
 def _faults_in_data(evidence: Evidence, doubts: int) -> Iterator[Fault]:
-    observations = evidence.observations
+    if evidence.observations < _SHORT_SAMPLE:
+        text = f"With only {evidence.observations} observations the estimates are rough and the tests weak"
+        yield Fault(text, advice="Use a longer series if there is one.")
     if doubts == 1:
         yield Fault("A warning puts them in doubt", advice="Settle that warning first.")
     elif doubts:
         yield Fault(f"{doubts:,} warnings put them in doubt", advice="Settle those warnings first.")
-    if observations < _SHORT_SAMPLE:
-        text = f"With only {observations} observations the estimates are rough and the tests weak"
-        yield Fault(text, advice="Use a longer series if there is one.")
     if evidence.drift_share > MOST_DRIFT:
         text = f"Past drift takes {evidence.drift_share:.0%} off the headline VaR"
         yield Fault(text, advice="Set Drift to no.")

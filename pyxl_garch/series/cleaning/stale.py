@@ -181,4 +181,5 @@ def blank_warning(series: CleanSeries, place: str, dates: Dates) -> Message:
         f"{series.place(len(series.values) - 1)}. "
         "Fill in the missing prices, or delete the rows if the market was shut."
     )
-    return doubt(key_of("blank", series.name, dates[0]), text, place)
+    # By the last row, so that accepting a holiday does not accept a feed that never comes back.
+    return doubt(key_of("blank", series.name, dates[-1]), text, place)

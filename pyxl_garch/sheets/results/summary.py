@@ -5,6 +5,7 @@ from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.narrative import traffic_light
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.results import Results
+from pyxl_garch.run.verdict.acceptance import HOW_TO_ACCEPT, is_acceptable, with_key
 from pyxl_garch.sheets.catalogue import STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.columns import days
@@ -67,7 +68,9 @@ LINE = 108
 def blocks(results: Results, forecast: ForecastSheet, risk: RiskSheet, run: Record) -> list[Block]:
     lead = results.portfolio or results
     dates = (results.portfolio or results.sample).dates
-    warnings = wrapped((WARNING + text for text in results.warnings), LINE, INDENT)
+    warnings = wrapped((WARNING + with_key(each) for each in results.warnings), LINE, INDENT)
+    if any(map(is_acceptable, results.warnings)):
+        warnings += wrapped([HOW_TO_ACCEPT], LINE)
     notes = wrapped([*_caveats(results), *results.notes, run.sentence], LINE)
     return [
         SUBTITLE.block([[lead.description]]),
