@@ -13,7 +13,16 @@ from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.risk.market import DAYS_A_YEAR, Factor
 from pyxl_garch.run.portfolio.market import HeldMarket
-from pyxl_garch.run.positions.columns import DATE, DURATION, INTEREST, SERIES, STRIKE, TYPE, VOLATILITY, YIELD
+from pyxl_garch.run.positions.headings import (
+    DATE,
+    DURATION,
+    INTEREST,
+    SERIES,
+    STRIKE,
+    TYPE,
+    VOLATILITY,
+    YIELD,
+)
 from pyxl_garch.run.positions.table import Position
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.phrases import RETURNS, listed, quoted

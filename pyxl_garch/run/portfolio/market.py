@@ -13,7 +13,7 @@ from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.market import Factor, Market
 from pyxl_garch.run.portfolio.alignment import Calendar, align
 from pyxl_garch.run.portfolio.past_moves import past_moves
-from pyxl_garch.run.positions.columns import DURATION, SERIES
+from pyxl_garch.run.positions.headings import DURATION, SERIES
 from pyxl_garch.run.positions.table import Position, Positions
 from pyxl_garch.run.sample import RATE_AS_PRICE, Sample, prepare
 from pyxl_garch.run.settings import Settings

@@ -14,8 +14,8 @@ from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.run.portfolio.contracts import contracts_of
 from pyxl_garch.run.portfolio.market import HeldMarket, held_market
-from pyxl_garch.run.positions.columns import POSITION, QUANTITY
 from pyxl_garch.run.positions.currencies import pair_of
+from pyxl_garch.run.positions.headings import POSITION, QUANTITY
 from pyxl_garch.run.positions.table import Position, Positions
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries

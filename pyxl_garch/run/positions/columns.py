@@ -4,65 +4,26 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from numbers import Real
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.run.positions.headings import (
-    BASIC_HEADINGS,
-    CONTRACT_HEADINGS,
-    COST,
-    CURRENCY,
-    DATE,
-    DURATION,
-    GROUP,
-    HEADINGS,
-    INTEREST,
-    MULTIPLIER,
-    POSITION,
-    PRICE,
-    QUANTITY,
-    QUOTE,
-    RATE,
-    SERIES,
-    STRIKE,
-    TYPE,
-    VOLATILITY,
-    WEIGHT,
-    YIELD,
-)
+from pyxl_garch.run.positions import headings as h
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.phrases import DECIMAL, label, quoted
 from pyxl_garch.series.cells.number_text import Written, split_number
 
-__all__ = [
-    "BASIC_HEADINGS",
-    "CONTRACT_HEADINGS",
-    "CURRENCY",
-    "DATE",
-    "DURATION",
-    "GROUP",
-    "HEADINGS",
-    "INTEREST",
-    "MULTIPLIER",
-    "POSITION",
-    "QUANTITY",
-    "QUOTE",
-    "RATE",
-    "SERIES",
-    "STRIKE",
-    "TYPE",
-    "VOLATILITY",
-    "YIELD",
-]
+POSITION_COLUMNS = "Position columns (--position-columns)"
+# A value over quantity times price: for a share, a bond priced per 100, and an option on 100 shares.
+PRICE_UNITS = (1.0, 0.01, 100.0)
 
 _SCALES = {"k": "K", "m": "M", "mm": "M", "mn": "M", "mio": "M", "b": "B", "bn": "B"}
 _SCALE = re.compile(rf"(?i)(?<=\d)\s*({'|'.join(_SCALES)})\b")
 _PIECES = re.compile(r"(?i)(?<=\d)\s*(stk|st|stück|shares|shs|units)\.?$")
 _MARKS = {"point": ".", "comma": ","}
 _NOTHING = re.compile(r"(?i)[-–—]*|n/a|n\.a\.")
-_PERCENTAGES = (VOLATILITY, INTEREST, YIELD, WEIGHT)
+_PERCENTAGES = (h.VOLATILITY, h.INTEREST, h.YIELD, h.WEIGHT)
 _LARGEST = 1e18
 
 
@@ -83,35 +44,59 @@ class Columns:
     def text(self, row: int, role: str) -> str:
         return as_text(self.cell(row, role)) if role in self.index else ""
 
+    def sign(self, row: int, role: str) -> str:
+        """Such as $ or EUR, beside the number in that cell."""
+        parts = number_parts(self.cell(row, role))
+        return (parts and parts.currency) or ""
+
+    def has_numbers(self, *roles: str) -> bool:
+        return any(is_number(self.cell(row, role)) for role in roles for row in self.rows)
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [
+            as_text(cells[self.heading_row]) if self.heading_row >= 0 else "" for cells in self.grid.columns
+        ]
+
     def heading(self, role: str) -> str:
         return self.text(self.heading_row, role) if self.heading_row >= 0 else ""
 
+    def texts(self, column: int, rows: Sequence[int] | None = None) -> list[str]:
+        cells = self.grid.columns[column]
+        return [as_text(cells[row]) for row in (self.rows if rows is None else rows)]
+
+    def with_roles(self, columns: Mapping[str, int | None]) -> "Columns":
+        """None leaves a role without a column."""
+        return replace(
+            self, index={role: at for role, at in {**self.index, **columns}.items() if at is not None}
+        )
+
     def place(self, row: int, role: str) -> str:
         """The cell, or that of the series if the table has no such column."""
-        return self.grid.place(row, self.index.get(role, self.index[SERIES]))
+        return self.grid.place(row, self.index.get(role, self.index[h.SERIES]))
 
     @cached_property
     def is_own(self) -> bool:
         """Whether it was typed to our pattern, so that Position and Type mean what the help says."""
-        return self.heading_row < 0 or self.heading(SERIES).casefold() == SERIES.casefold()
+        return self.heading_row < 0 or self.heading(h.SERIES).casefold() == h.SERIES.casefold()
 
     @cached_property
     def is_statement(self) -> bool:
         """Whether it is a broker's or a fund's: it says more of each holding than we ask for."""
-        has_both = POSITION in self.index and QUANTITY in self.index
-        return not self.is_own and (has_both or PRICE in self.index or COST in self.index)
+        has_both = h.POSITION in self.index and h.QUANTITY in self.index
+        return not self.is_own and (has_both or h.PRICE in self.index or h.COST in self.index)
 
     @property
     def has_weights(self) -> bool:
         """Whether they stand in for the amounts."""
-        return WEIGHT in self.index and self.index[WEIGHT] == self.index.get(POSITION)
+        return h.WEIGHT in self.index and self.index[h.WEIGHT] == self.index.get(h.POSITION)
 
     @cached_property
     def unread(self) -> dict[int, str]:
         """The heading of each other column that holds something."""
         read = {*self.index.values(), *self.codes}
         return {
-            column: as_text(cells[self.heading_row]) if self.heading_row >= 0 else ""
+            column: self.headings[column]
             for column, cells in enumerate(self.grid.columns)
             if column not in read and any(as_text(cells[row]) for row in self.rows)
         }
@@ -128,10 +113,10 @@ class Places(Mapping[str, str]):
         return self.columns.place(self.row, role)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(HEADINGS)
+        return iter(h.HEADINGS)
 
     def __len__(self) -> int:
-        return len(HEADINGS)
+        return len(h.HEADINGS)
 
 
 def as_text(cell: object) -> str:
@@ -158,7 +143,15 @@ class Amounts:
 
     def __init__(self, columns: Columns, decimal: str) -> None:
         self._columns = columns
-        roles = {POSITION, QUANTITY, DURATION, STRIKE, PRICE, COST, *_PERCENTAGES} & columns.index.keys()
+        roles = {
+            h.POSITION,
+            h.QUANTITY,
+            h.DURATION,
+            h.STRIKE,
+            h.PRICE,
+            h.COST,
+            *_PERCENTAGES,
+        } & columns.index.keys()
         cells = [columns.cell(row, role) for role in roles for row in columns.rows]
         votes = Counter(parts.marks for parts in map(number_parts, cells) if parts)
         voted = max(".,", key=lambda mark: votes[mark]) if votes["."] or votes[","] else None
@@ -172,7 +165,7 @@ class Amounts:
         cell = self._columns.cell(row, role)
         value, parts = self.guess(cell), number_parts(cell)
         if parts and parts.scale == "%" and role not in _PERCENTAGES and not self._columns.has_weights:
-            mend = f"Give the amount itself, or head a column of them {WEIGHT}."
+            mend = f"Give the amount itself, or head a column of them {h.WEIGHT}."
             raise self._unreadable(row, role, f"is a percentage. {mend}")
         if parts and not self._mark and self._usual_mark in parts.digits:
             as_point, as_comma = parts.value("."), parts.value(",")

@@ -1,4 +1,4 @@
-"""Each reading held against what else its table says: quantity times price, totals and weights."""
+"""Each reading held against what else its table says: quantity times price, and weights."""
 
 import math
 import re
@@ -8,100 +8,38 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, doubt, key_of, note, warning
+from pyxl_garch.messages import Message, doubt, key_of, warning
 from pyxl_garch.run.positions import headings as h
-from pyxl_garch.run.positions.columns import Amounts, Columns, as_text, number_parts
-from pyxl_garch.run.positions.contracts import FUTURE, SHARE
-from pyxl_garch.run.positions.currencies import currency_code, currency_in, major
-from pyxl_garch.run.positions.layout import POSITION_COLUMNS
+from pyxl_garch.run.positions.columns import POSITION_COLUMNS, PRICE_UNITS, Amounts, Columns
+from pyxl_garch.run.positions.contracts import CALL, FUTURE, PUT, SHARE
+from pyxl_garch.run.positions.currencies import currency_code, currency_in, currency_of_sign, major
 from pyxl_garch.run.positions.position import Position
 from pyxl_garch.run.positions.symbols import future_of, is_cash, option_of
 from pyxl_garch.series.base.phrases import listed, quoted
-from pyxl_garch.series.base.vocabulary import word_set, words
+from pyxl_garch.series.base.vocabulary import words
 
-_TOTAL = word_set("total totals subtotal summe gesamt gesamtsumme suma soma totaal totale")
-_BESIDE_TOTAL = _TOTAL | word_set("grand sub account accounts portfolio positions holdings net value assets")
 _SCALES = {
     1e6: re.compile(r"(?i)\b(m|mm|mn|mio|millions?|millones)\b"),
     1e3: re.compile(r"(?i)(?:\b1?|\b1[,.])0{3}'?s?\b|\b(k|thousands?|miles|tsd)\b"),
     1e9: re.compile(r"(?i)\bbn\b"),
 }
-_DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN", "CLP", "COP", "ARS", "UYU")
-_SIGNS = {"C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "HK$": "HKD", "NZ$": "NZD", "¥": "JPY"}
 # A value may include accrued interest, and a price is rounded.
 _ACCRUED = 0.1
 _ROUNDED = 0.005
-_UNITS = (1, 0.01, 100)
 _MOST_NAMED = 5
-
-
-class Totals:
-    """Finds the rows that add up others: those since the last total, those of the table, or all."""
-
-    def __init__(self) -> None:
-        self.places: dict[int, str] = {}
-        self._running = [0.0]
-
-    def without(self, table: Columns, amounts: Amounts, rows: Sequence[int]) -> list[int]:
-        role = h.POSITION if any(table.text(row, h.POSITION) for row in rows) else h.QUANTITY
-        starts = [0, *[len(self._running) - 1] * 2]
-        currencies = {table.text(row, h.CURRENCY) for row in rows} - {""}
-        running = self._running
-        kept = []
-        for row in rows:
-            value, name = amounts.at(row, role), table.text(row, h.SERIES)
-            is_named = _names_total(table, row)
-            is_nameless = not any(table.text(row, each) for each in (h.SERIES, h.NAME, h.RATE, h.TYPE))
-            may_be = is_named or is_nameless or not _TOTAL.isdisjoint(words(name))
-            counts = [(running[-1] - running[start], len(running) - 1 - start) for start in starts]
-            adds_up = (
-                may_be
-                and value is not None
-                and any(
-                    math.isclose(value, total, rel_tol=1e-4, abs_tol=min(count / 2, abs(total) / 200) + 1e-6)
-                    for total, count in counts
-                    if count > 1 or is_named
-                )
-            )
-            # A total in one currency cannot be checked against values in several.
-            if adds_up or (is_named and (value is None or (len(currencies) > 1 and not table.is_own))):
-                self.places[row], starts[-1] = table.place(row, h.SERIES), len(running) - 1
-            elif is_named:
-                raise InputError(
-                    f"{table.place(row, h.SERIES)} names {quoted(name or 'Total')}, but does not add up the "
-                    f"rows above: it is {value:,.2f}, and they come to {counts[-1][0]:,.2f}. Look for rows "
-                    "that are missing or there twice, and then correct or clear it."
-                )
-            else:
-                kept.append(row)
-                if value is not None:
-                    is_sold = table.text(row, h.SIDE)[:1].lower() == "s"
-                    running.append(running[-1] + (-abs(value) if is_sold and table.is_statement else value))
-        return kept
-
-    def notes(self) -> Iterator[Message]:
-        if self.places:
-            places = listed(list(self.places.values()), 3)
-            yield note("total-rows", f"{places} adds up the rows above, and is no position.")
-
-
-def _names_total(table: Columns, row: int) -> bool:
-    """Total SE is a share, and so is a fund with Total in its name."""
-    series = table.text(row, h.SERIES)
-    if series and table.text(row, h.PRICE):
-        return False
-    texts = [series] if series else [as_text(cell) for cell in table.grid.row(row) if isinstance(cell, str)]
-    return any(not _TOTAL.isdisjoint(said) and said <= _BESIDE_TOTAL for said in map(set, map(words, texts)))
 
 
 def with_units(
     table: Columns, amounts: Amounts, held: Sequence[Position], home: str | None
 ) -> tuple[list[Position], list[Message]]:
     """The positions with the currency of each value, and the multiplier that value and price imply."""
-    held = _in_full(table, held)
+    held = [_with_sign_of_quantity(table, amounts, each) for each in _in_full(table, held)]
     ratios = {each.row: ratio for each in held if (ratio := _ratio(amounts, each, each.value))}
     says_local, messages = _values_are_local(table, amounts, held, ratios, home)
-    currencies = [_value_currency(table, each, says_local, ratios.get(each.row), home) for each in held]
+    base = _base_currency(table, held) if home and not says_local else ""
+    currencies = [
+        _value_currency(table, each, says_local, ratios.get(each.row), home) or base for each in held
+    ]
     if not home:
         _check_one_sign(table, held)
     found, odd = [], []
@@ -113,7 +51,7 @@ def with_units(
             if multiplier == 1 and size > 1 and math.isclose(size, round(size), rel_tol=1e-3):
                 multiplier = float(round(size))
         elif ratio and not table.is_own:
-            units = [1.0, 0.01, *([100.0] if option_of(each.series) else [])]
+            units = PRICE_UNITS if each.kind in (CALL, PUT) or option_of(each.series) else PRICE_UNITS[:2]
             unit = next((unit for unit in units if math.isclose(ratio, unit, rel_tol=_ACCRUED)), None)
             if unit is None and is_one_currency and not _is_converted(table):
                 odd.append((each, ratio))
@@ -152,6 +90,23 @@ def _ratio(amounts: Amounts, each: Position, value: float | None) -> float | Non
     if not (value and each.quantity and price) or abs(value) < 1:
         return None
     return value * each.value_scale / (each.quantity * price * each.multiplier)
+
+
+def _with_sign_of_quantity(table: Columns, amounts: Amounts, each: Position) -> Position:
+    """Some statements show the value of a short position without its sign."""
+    if table.is_own or each.value is None or not (each.quantity or 0) < 0 < each.value:
+        return each
+    ratio = _ratio(amounts, each, each.value) or 0
+    is_unsigned = any(math.isclose(-ratio, unit, rel_tol=_ROUNDED) for unit in PRICE_UNITS)
+    return replace(each, value=-each.value, is_short=True) if is_unsigned else each
+
+
+def _base_currency(table: Columns, held: Sequence[Position]) -> str:
+    """A fund's values are in the currency whose cash is worth its own quantity."""
+    at_par = {currency_code(each.series) for each in held if each.value and each.value == each.quantity} - {
+        ""
+    }
+    return at_par.pop() if len(at_par) == 1 and table.is_statement else ""
 
 
 def _is_converted(table: Columns) -> bool:
@@ -199,7 +154,9 @@ def _values_are_local(
             (major(_stated_currency(table, each)), ratios[each.row]) for each in held if each.row in ratios
         ]
         exact = {
-            code for code, ratio in priced if any(math.isclose(ratio, u, rel_tol=_ROUNDED) for u in _UNITS)
+            code
+            for code, ratio in priced
+            if any(math.isclose(ratio, u, rel_tol=_ROUNDED) for u in PRICE_UNITS)
         }
         return exact >= {code for code, _ in priced} or len(exact) > 2, []
     if not home:
@@ -221,28 +178,22 @@ def _value_currency(
 ) -> str:
     if each.value is None or each.is_weight:
         return ""
-    row, sign = each.row - 1, _sign(table, each)
-    if sign == "$":
-        sign = "" if home in (None, *_DOLLARS) else "USD"
-    if said := currency_code(table.text(row, h.VALUE_CURRENCY)) or currency_code(_SIGNS.get(sign, sign)):
+    row = each.row - 1
+    sign = table.sign(row, h.POSITION)
+    if said := currency_code(table.text(row, h.VALUE_CURRENCY)) or currency_of_sign(sign, home):
         return said
     heading = table.heading(h.POSITION)
     if not is_local:
-        return currency_in(heading) or ("USD" if "$" in heading and home not in (None, *_DOLLARS) else "")
+        return currency_in(heading) or (currency_of_sign("$", home) if "$" in heading else "")
     code = currency_code(_stated_currency(table, each)) or currency_code(each.series)
     # Beside a price in pence the value is mostly in pounds.
     return code if ratio and math.isclose(ratio, 1, rel_tol=_ACCRUED) else major(code)
 
 
-def _sign(table: Columns, each: Position) -> str:
-    parts = number_parts(table.cell(each.row - 1, h.POSITION))
-    return (parts.currency or "").upper() if parts else ""
-
-
 def _check_one_sign(table: Columns, held: Sequence[Position]) -> None:
     signs: dict[str, Position] = {}
     for each in held:
-        if sign := _sign(table, each):
+        if sign := table.sign(each.row - 1, h.POSITION).upper():
             signs.setdefault(sign, each)
     if len(signs) > 1:
         (first, _), (second, each), *_ = signs.items()

@@ -9,6 +9,8 @@ from pyxl_garch.series.base.vocabulary import CURRENCIES, words
 # London, Johannesburg and Tel Aviv quote shares in hundredths.
 _HUNDREDTHS = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
 _SPELLINGS = {"GBp": "GBX", "p": "GBX", "pence": "GBX", "€": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL"}
+_SIGNS = {"C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "HK$": "HKD", "NZ$": "NZD", "¥": "JPY"}
+_DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN", "CLP", "COP", "ARS", "UYU")
 _OF_SUFFIXES = {
     "EUR": "DE F PA AS BR MI MC LS VI HE IR AT MU SG DU BE HM",
     "GBX": "L",
@@ -111,6 +113,13 @@ def currency_in(text: str) -> str:
     """The one currency that a heading or a name mentions, or ""."""
     codes = {currency_code(word) for word in re.findall(r"\b[A-Z]{2}[A-Zp]\b|[€£]", text.replace("_", " "))}
     return codes.pop() if len(codes := codes - {""}) == 1 else ""
+
+
+def currency_of_sign(sign: str, home: str | None) -> str:
+    """A bare $ is the home currency, and so "", unless that is no dollar or peso."""
+    if sign == "$":
+        return "" if home in (None, *_DOLLARS) else "USD"
+    return _SIGNS.get(sign.upper()) or currency_code(sign.upper())
 
 
 def major(code: str) -> str:

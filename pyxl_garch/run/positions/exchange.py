@@ -26,6 +26,10 @@ from pyxl_garch.series.base.phrases import listed, quoted
 from pyxl_garch.series.cleaning.rates import may_name_exchange_rate
 
 HOME_CURRENCY = "Home currency (--currency)"
+QUOTES = (
+    f"'{HOME_PER_FOREIGN}' if foreign money is multiplied by the rate, or '{FOREIGN_PER_HOME}' if it is "
+    "divided"
+)
 
 
 class Rate(NamedTuple):
@@ -205,11 +209,7 @@ class Exchange:
 
 
 def unquoted(place: str, rate: str) -> str:
-    return (
-        f"{place} does not say which way round {quoted(rate)} is quoted. Under {h.QUOTE}, put "
-        f"'{HOME_PER_FOREIGN}' if foreign money is multiplied by the rate, or '{FOREIGN_PER_HOME}' if it is "
-        "divided."
-    )
+    return f"{place} does not say which way round {quoted(rate)} is quoted. Under {h.QUOTE}, put {QUOTES}."
 
 
 def _by_ticker(ticker: str, is_downloaded: bool) -> str:

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from difflib import SequenceMatcher
+from functools import cached_property
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.run.positions.currencies import currency_of_ticker, major
 from pyxl_garch.run.positions.position import Positions
-from pyxl_garch.run.positions.symbols import bare_ticker
+from pyxl_garch.run.positions.symbols import bare_ticker, local_ticker
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.phrases import listed, quoted
 from pyxl_garch.series.table import Table
@@ -50,6 +52,19 @@ class Catalogue:
             (name for name in names if name and any(self._spelt(at, name) for at in range(len(self.tables)))),
             None,
         )
+
+    def listing_of(self, name: str, currency: str) -> str | None:
+        """The one series that has this ticker with the suffix of an exchange, in that currency if any."""
+        listings = self._listings.get(local_ticker(name), ())
+        found = [each for each in listings if major(currency) in ("", major(currency_of_ticker(each)))]
+        return found[0] if len(found) == 1 else None
+
+    @cached_property
+    def _listings(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in filter(currency_of_ticker, self.names):
+            found.setdefault(local_ticker(name), []).append(name)
+        return found
 
     def read(self, name: str) -> CleanSeries:
         """Names of one series give the same object."""

@@ -1,28 +1,23 @@
-"""Where the tables of positions stand in a grid, and which column is which, by headings and numbers."""
+"""Where the tables of positions stand in a grid, and which column is which by its heading."""
 
 import csv
-import math
 import re
-import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, doubt, key_of, note, warning
+from pyxl_garch.messages import Message, doubt, key_of, note
 from pyxl_garch.run.positions import headings as h
-from pyxl_garch.run.positions.columns import Amounts, Columns, as_text, is_number
-from pyxl_garch.run.positions.currencies import currency_code, currency_in
+from pyxl_garch.run.positions.column_checks import checked_columns
+from pyxl_garch.run.positions.columns import POSITION_COLUMNS, Columns, as_text, is_number
+from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.phrases import listed, quoted
 from pyxl_garch.series.base.vocabulary import word_set, words
 
-POSITION_COLUMNS = "Position columns (--position-columns)"
-
 _HEADING_ROWS = 30
 _SAMPLE_ROWS = 200
-_AMOUNTS = (h.POSITION, h.QUANTITY, h.WEIGHT, h.NOTIONAL)
-# What brokers also call a number of shares.
-_MAY_COUNT_SHARES = word_set("position positions posicion posicao amount balance")
+_OF_A_FUND = word_set("fund etf portfolio composite parent")
 
 
 @dataclass(frozen=True)
@@ -33,13 +28,12 @@ class Layout:
     messages: tuple[Message, ...] = ()
 
 
-def find_layout(grid: Grid, named: str | None, decimal: str) -> Layout:
-    """`named` is the user's own word on the columns, such as "Series=Code, Quantity=Held"."""
-    chosen = _parse_named(named or "")
+def find_layout(grid: Grid, settings: Settings) -> Layout:
+    chosen = _parse_named(settings.position_columns or "")
     for candidate in (grid, *_split_lines(grid)):
         # Names that were set for a broker's file do not apply to the tidy copy on Positions.
         for names in (chosen, {}) if chosen else ({},):
-            if layout := _by_headings(candidate, names, decimal):
+            if layout := _by_headings(_with_joined_headings(candidate), names, settings):
                 if chosen and not names and not layout.tables[0].is_own:
                     raise _missing_column(candidate, chosen)
                 return layout
@@ -49,6 +43,7 @@ def find_layout(grid: Grid, named: str | None, decimal: str) -> Layout:
 
 
 def _parse_named(text: str) -> dict[str, str]:
+    """The user's own word on the columns, such as "Series=Code, Quantity=Held"."""
     roles = {role.casefold(): role for role in h.ROLES}
     chosen = {}
     for pair in filter(str.strip, re.split(r"[,;](?=[^,;=]*=)|[,;]\s*$", text)):
@@ -80,6 +75,25 @@ def _texts(grid: Grid, row: int) -> list[str]:
     return [as_text(cell) for cell in grid.row(row)]
 
 
+def _with_joined_headings(grid: Grid) -> Grid:
+    """A printed report breaks its headings over two rows: Market above Value."""
+
+    def known(headings: Sequence[str]) -> int:
+        return len({role for heading in headings for role in h.roles_of(heading)})
+
+    for row in range(1, min(grid.height - 1, _HEADING_ROWS)):
+        upper, lower = _texts(grid, row - 1), _texts(grid, row)
+        is_wording = sum(map(bool, upper)) > 1 and not any(map(is_number, upper + lower))
+        if is_wording and h.SERIES not in upper + lower and any(map(is_number, grid.row(row + 1))):
+            joined = [" ".join(filter(None, pair)) for pair in zip(upper, lower, strict=True)]
+            if known(joined) > max(known(upper), known(lower)) and _can_be_read(_index(joined, {})):
+                columns = tuple(cells.astype(object) for cells in grid.columns)
+                for cells, heading in zip(columns, joined, strict=True):
+                    cells[row - 1 : row + 1] = "", heading
+                return replace(grid, columns=columns)
+    return grid
+
+
 def _heading_rows(grid: Grid, chosen: Mapping[str, str]) -> Iterator[int]:
     """Rows of words alone, of which two or more are headings that we know."""
     theirs = {heading.casefold() for heading in chosen.values()}
@@ -91,7 +105,7 @@ def _heading_rows(grid: Grid, chosen: Mapping[str, str]) -> Iterator[int]:
             yield row
 
 
-def _by_headings(grid: Grid, chosen: Mapping[str, str], decimal: str) -> Layout | None:
+def _by_headings(grid: Grid, chosen: Mapping[str, str], settings: Settings) -> Layout | None:
     starts = [
         row
         for row in _heading_rows(grid, chosen)
@@ -99,7 +113,8 @@ def _by_headings(grid: Grid, chosen: Mapping[str, str], decimal: str) -> Layout 
     ]
     found, others = [], []
     for start, end in zip(starts, [*starts[1:], grid.height], strict=False):
-        headings, rows = _texts(grid, start), range(start + 1, end)
+        rows = range(start + 1, end)
+        headings = _without_funds_own_ticker(grid, start, rows, chosen)
         numeric = {at for at, cells in enumerate(grid.columns) if any(map(is_number, cells[start + 1 : end]))}
         if _can_be_read(index := _index(headings, chosen, numeric)):
             found.append(Columns(grid, start, rows, index, _code_columns(headings, index)))
@@ -111,11 +126,14 @@ def _by_headings(grid: Grid, chosen: Mapping[str, str], decimal: str) -> Layout 
     tables, messages = [], []
     for table in found:
         if _belongs_with(table, main):
-            _check_one_of_each(table, chosen)
-            table, said = _by_numbers(_with_currencies(table), chosen, decimal)
+            table, said = checked_columns(table, chosen, settings)
             tables.append(table)
             messages += said
-        elif _lists_trades(table) or not _has_numbers(table, h.POSITION, h.QUANTITY):
+        elif (
+            _lists_trades(table)
+            or _lists_payments(table, main)
+            or not table.has_numbers(h.POSITION, h.QUANTITY)
+        ):
             others.append(table.heading_row)
         else:
             place = table.place(table.heading_row, h.SERIES)
@@ -126,6 +144,28 @@ def _by_headings(grid: Grid, chosen: Mapping[str, str], decimal: str) -> Layout 
     return Layout(tuple(tables), tuple(messages))
 
 
+def _without_funds_own_ticker(grid: Grid, start: int, rows: range, chosen: Mapping[str, str]) -> list[str]:
+    """The headings, less any over an identifier that is empty, or repeats where another tells rows apart."""
+    headings = _texts(grid, start)
+    naming = [at for at, each in enumerate(headings) if h.roles_of(each).keys() & {h.SERIES, h.NAME, h.CODE}]
+    if len(naming) < 2 or h.SERIES in headings:
+        return headings
+    filled = [row for row in rows[:_SAMPLE_ROWS] if any(map(is_number, grid.row(row)))]
+    distinct = {at: len({as_text(grid.columns[at][row]) for row in filled} - {""}) for at in naming}
+    tickers = [at for at in naming if h.names_tickers(headings[at])]
+
+    def is_passed_over(at: int) -> bool:
+        is_funds = not _OF_A_FUND.isdisjoint(words(headings[at]))
+        rivals = naming if is_funds or not distinct[at] else tickers if at in tickers else []
+        return any(distinct[other] >= max(2 * distinct[at], 1) for other in rivals)
+
+    theirs = {heading.casefold() for heading in chosen.values()}
+    return [
+        "" if at in naming and each.casefold() not in theirs and is_passed_over(at) else each
+        for at, each in enumerate(headings)
+    ]
+
+
 def _starts_another_table(grid: Grid, row: int) -> bool:
     """A row of positions that lacks its amount may look like headings too, and must not end the table."""
     texts = list(filter(None, _texts(grid, row)))
@@ -134,19 +174,7 @@ def _starts_another_table(grid: Grid, row: int) -> bool:
 
 
 def _can_be_read(index: Mapping[str, int]) -> bool:
-    return h.SERIES in index and any(role in index for role in _AMOUNTS)
-
-
-def _candidates(headings: Sequence[str], role: str, numeric: set[int] | None = None) -> list[int]:
-    """The best first. Of values, one in the currency of the account goes before one in the local currency."""
-    ranked = []
-    for column, heading in enumerate(headings):
-        if (rank := h.roles_of(heading).get(role)) is not None:
-            is_empty = numeric is not None and role in (*_AMOUNTS, h.PRICE) and column not in numeric
-            is_local = role == h.POSITION and h.is_local(heading)
-            is_converted = role == h.POSITION and h.is_in_base_currency(heading)
-            ranked.append((is_empty, is_local, not is_converted, rank, column))
-    return [each[-1] for each in sorted(ranked)]
+    return h.SERIES in index and any(role in index for role in h.AMOUNTS)
 
 
 def _index(
@@ -162,11 +190,18 @@ def _index(
     ]
     is_own = h.SERIES.casefold() in folded
     for role in h.ROLES:
-        if role not in index and (columns := _candidates(free, role, None if is_own else numeric)):
-            index[role] = columns[0]
-    if h.NAME not in index and (spare := _candidates(free, h.SERIES)[1:]):
+        if role not in index and (columns := h.candidates(free, role, None if is_own else numeric)):
+            index[role] = free.index(role) if is_own and role in free else columns[0]
+    if h.NAME not in index and (spare := h.candidates(free, h.SERIES)[1:]):
         index[h.NAME] = spare[0]
-    for stand_in in (h.CODE, h.NAME, h.CURRENCY):
+    # A list of invoices holds their currencies, and a list with prices does not.
+    stand_ins = [h.CODE, h.NAME]
+    if index.keys().isdisjoint((h.PRICE, h.COST)):
+        is_of_invoices = (
+            h.DATE in index and h.is_due_date(headings[index[h.DATE]]) and h.QUANTITY not in index
+        )
+        stand_ins.insert(1 if is_of_invoices else 2, h.CURRENCY)
+    for stand_in in stand_ins:
         if h.SERIES not in index and stand_in in index:
             index[h.SERIES] = index.pop(stand_in)
     if h.NOTIONAL in index and not index.keys() & {h.POSITION, h.QUANTITY}:
@@ -175,12 +210,13 @@ def _index(
 
 
 def _code_columns(headings: Sequence[str], index: Mapping[str, int]) -> tuple[int, ...]:
-    columns = (*_candidates(headings, h.SERIES), *_candidates(headings, h.CODE))
+    columns = (*h.candidates(headings, h.SERIES), *h.candidates(headings, h.CODE))
     return tuple(at for at in columns if at not in (index[h.SERIES], index.get(h.NAME)))
 
 
-def _has_numbers(table: Columns, *roles: str) -> bool:
-    return any(is_number(table.cell(row, role)) for role in roles for row in table.rows)
+def _lists_payments(table: Columns, main: Columns) -> bool:
+    """Such as a statement's dividends and fees."""
+    return main.is_statement and table.heading(h.DATE) == h.DATE and h.QUANTITY not in table.index
 
 
 def _lists_trades(table: Columns) -> bool:
@@ -197,117 +233,6 @@ def _belongs_with(table: Columns, main: Columns) -> bool:
     roles = (h.SERIES, h.POSITION if h.POSITION in main.index else h.QUANTITY)
     is_alike = all(table.heading(role) == main.heading(role) for role in roles)
     return is_alike and _lists_trades(table) == _lists_trades(main)
-
-
-def _check_one_of_each(table: Columns, chosen: Mapping[str, str]) -> None:
-    """Two columns under one name, such as the values at two dates."""
-    headings = _texts(table.grid, table.heading_row)
-    for role in {h.POSITION, h.QUANTITY, h.DURATION} & table.index.keys() - chosen.keys():
-        first = table.heading(role)
-        for column, second in table.unread.items():
-            is_alike = h.roles_of(second) == h.roles_of(first) and all(
-                test(first) == test(second) for test in (h.is_local, h.is_in_base_currency)
-            )
-            cells = [(table.cell(row, role), table.grid.columns[column][row]) for row in table.rows]
-            if is_alike and any(ours != theirs for ours, theirs in cells):
-                raise InputError(
-                    f"{table.grid.place(table.heading_row, column)}: both {quoted(first)} and "
-                    f"{quoted(headings[column])} could be the {role}. Rename the one that is not, or set "
-                    f"{POSITION_COLUMNS} to {role}={first}."
-                )
-
-
-def _with_currencies(table: Columns) -> Columns:
-    """Whatever its heading, a column of codes such as USD, or of amounts such as USD 170, gives them."""
-    if table.is_own or table.index.keys() & {h.CURRENCY, h.LISTING_CURRENCY}:
-        return table
-    for column, heading in table.unread.items():
-        texts = list(filter(None, (as_text(table.grid.columns[column][row]) for row in table.rows)))
-        coded = sum(bool(currency_code(text.split()[0])) for text in texts)
-        if coded > 0.8 * len(texts) and not h.is_in_base_currency(heading) and not currency_in(heading):
-            role = h.LISTING_CURRENCY if h.is_local(heading) else h.CURRENCY
-            return replace(table, index={**table.index, role: column})
-    return table
-
-
-def _by_numbers(table: Columns, chosen: Mapping[str, str], decimal: str) -> tuple[Columns, list[Message]]:
-    """Tells a Position that counts shares from one in money, and finds a value under any heading."""
-    index, messages = dict(table.index), []
-    if not _has_numbers(table, h.POSITION, h.QUANTITY) and _has_numbers(table, h.WEIGHT):
-        index[h.POSITION] = index[h.WEIGHT]
-        return replace(table, index=index), []
-    if table.is_own and h.QUANTITY in index:
-        return table, []
-    amounts, headings = Amounts(table, decimal), _texts(table.grid, table.heading_row)
-    numbers = [
-        [amounts.guess(cells[row]) for row in table.rows[:_SAMPLE_ROWS]] for cells in table.grid.columns
-    ]
-
-    def product_column(quantity: int) -> int | None:
-        prices = numbers[index[h.PRICE]] if h.PRICE in index else []
-        free = (at for at, heading in table.unread.items() if not h.is_cost_or_profit(heading))
-        return next((at for at in free if _is_product(numbers[quantity], prices, numbers[at])), None)
-
-    values = [at for at in _candidates(headings, h.POSITION) if any(numbers[at])]
-    counts = [at for at in values if not _MAY_COUNT_SHARES.isdisjoint(words(headings[at])[:1])]
-    counts = [at for at in counts if len(words(headings[at])) == 1 and not set("$€£") & set(headings[at])]
-    values = [at for at in values if at not in counts]
-    if h.POSITION in chosen:
-        if h.QUANTITY not in index and (spare := [at for at in counts if at != index[h.POSITION]]):
-            index[h.QUANTITY] = spare[0]
-    elif counts and values:
-        index[h.POSITION] = values[0]
-        index.setdefault(h.QUANTITY, counts[0])
-    elif counts and h.QUANTITY not in index and index.keys() & {h.PRICE, h.COST}:
-        column, place = counts[0], table.place(table.heading_row, h.POSITION)
-        prices = numbers[index.get(h.PRICE, index.get(h.COST, column))]
-        name, is_proved = headings[column], product_column(column) is not None
-        if h.WEIGHT in index and h.PRICE in index:
-            is_proved = is_proved or _follow_weights(numbers[column], prices, numbers[index[h.WEIGHT]])
-        if is_proved or (not table.is_own and _counts_shares(numbers[column], prices, table)):
-            index[h.QUANTITY] = index.pop(h.POSITION)
-            text = (
-                f"{place}: beside prices, {quoted(name)} was read as a number of shares. If it is money, "
-                f"set {POSITION_COLUMNS} to {h.POSITION}={name}."
-            )
-            messages += [] if is_proved else [warning("position-counts-shares", text, place)]
-        else:
-            text = (
-                f"{place}: {quoted(name)} was read as money, though prices stand beside it. If it is a "
-                f"number of shares, head it {h.QUANTITY}, or set {POSITION_COLUMNS} to {h.QUANTITY}={name}."
-            )
-            messages.append(doubt("position-is-money", text, place))
-    if (
-        h.POSITION not in index
-        and h.QUANTITY in index
-        and (at := product_column(index[h.QUANTITY])) is not None
-    ):
-        index[h.POSITION] = at
-        text = f"{quoted(headings[at])} is the quantity times the price, and was read as the {h.POSITION}."
-        messages.append(note("value-column", text))
-    return replace(table, index=index), messages
-
-
-def _is_product(*columns: Sequence[float | None]) -> bool:
-    """Whether the third is the first times the second in most rows. In bonds and options it is not."""
-    ratios = [v / (q * p) for q, p, v in zip(*columns, strict=False) if q and p and v and p != 1]
-    return 2 * sum(math.isclose(ratio, 1, rel_tol=0.002) for ratio in ratios) >= max(len(ratios), 1)
-
-
-def _follow_weights(*columns: Sequence[float | None]) -> bool:
-    """Whether amounts times prices are in proportion to the weights, and the amounts alone are not."""
-    rows = [(abs(q / w), p) for q, p, w in zip(*columns, strict=True) if q and p and w and p > 0]
-    if len(rows) < 2:
-        return False
-    as_money = statistics.pstdev(math.log(size) for size, _ in rows)
-    return statistics.pstdev(math.log(size * price) for size, price in rows) < as_money / 3
-
-
-def _counts_shares(amounts: Sequence[float | None], prices: Sequence[float | None], table: Columns) -> bool:
-    """A price paid belongs to a broker's list of shares. And as money, some would not buy one share."""
-    pairs = [(abs(amount), price) for amount, price in zip(amounts, prices, strict=True) if amount and price]
-    paid = set(words(table.heading(h.COST)))
-    return bool(paid & {"price", "avg", "average"}) or any(amount < price for amount, price in pairs)
 
 
 def _bare_list(grid: Grid) -> Columns | None:
@@ -333,7 +258,7 @@ def _missing_column(grid: Grid, chosen: Mapping[str, str]) -> InputError:
     lacks = {}
     if h.SERIES not in index:
         lacks[h.SERIES] = "the names"
-    if not index.keys() & set(_AMOUNTS):
+    if not index.keys() & set(h.AMOUNTS):
         lacks[h.POSITION] = f"the values (or {h.QUANTITY}, for shares)"
     return InputError(
         f"{grid.title} needs a row of headings with {h.SERIES} and {h.POSITION} (or {h.QUANTITY}), and a row "

@@ -1,6 +1,7 @@
 """What a table says that its rows are worth, held against the prices of their series."""
 
 import math
+import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -23,6 +24,7 @@ from pyxl_garch.series.base.phrases import quoted
 _STALE_VALUE, _STALE_BOOK = 0.25, 0.1
 # A price beside a quantity is not used, so only a split or another unit matters.
 _OTHER_UNIT = 1.8
+_LEAST_RATE_GAP = 0.03
 _VOLATILITIES = np.geomspace(0.02, 3, 2000)
 
 
@@ -41,6 +43,7 @@ def checked_against_prices(
     last = {name: float(series.values[-1]) for name, series in prices.items()}
     shares = [each for each in held if each.kind == SHARE and each.quantity is not None and not each.duration]
     messages += [*_value_doubts(shares, last), *_price_doubts(shares, last), *_contract_doubts(held)]
+    messages += _unconverted_values(shares, last)
     checked = []
     for each in held:
         if each.kind in (CALL, PUT) and each.value and each.quantity and each.volatility is None:
@@ -93,6 +96,8 @@ def _value_doubts(shares: Sequence[Position], last: Mapping[str, float]) -> Iter
         plain = each.quantity * (1.0 if each.series == each.rate else last[each.series]) * _rate(each, last)
         # The value counts, so it does not matter whether the series is in the same unit as the table's price.
         worths = [plain * each.multiplier * each.price_scale, plain]
+        if "GBP" in (currency, stated):
+            worths.append(plain / 100)
         worth = min(worths, key=lambda worth: abs(worth - value))
         if abs(worth - value) > _STALE_VALUE * abs(value) + 0.5:
             found = f"{each.places[h.POSITION]} is {value:,.0f}, which is what counts"
@@ -109,6 +114,24 @@ def _value_doubts(shares: Sequence[Position], last: Mapping[str, float]) -> Iter
             f"The values come to {values:,.0f}, which is what counts, but at the last prices the quantities "
             f"come to {worths_now:,.0f}. If the values are old, or in another currency, clear them.",
         )
+
+
+def _unconverted_values(shares: Sequence[Position], last: Mapping[str, float]) -> Iterator[Message]:
+    """Values that count as home money, and fit the last prices far better before those are converted."""
+    by_rate: dict[str, list[tuple[Position, float]]] = {}
+    for each in shares:
+        if each.rate not in ("", each.series) and each.value and each.quantity and not each.value_currency:
+            local = each.quantity * each.multiplier * each.price_scale * last[each.series]
+            by_rate.setdefault(each.rate, []).append((each, local / (each.value * each.value_scale)))
+    for rows in by_rate.values():
+        first, ratio = rows[0][0], statistics.median(ratio for _, ratio in rows)
+        if abs(ratio * _rate(first, last) - 1) > max(3 * abs(ratio - 1), _LEAST_RATE_GAP):
+            code, place = first.currency or "the currency of the prices", first.places[h.POSITION]
+            text = (
+                f"{place}: the values count as home money, but seem to be in {code}. If they are, add its "
+                f"code to their heading, as in '{h.POSITION} (USD)'."
+            )
+            yield doubt(key_of("value-currency", first.rate), text, place)
 
 
 def _price_doubts(shares: Sequence[Position], last: Mapping[str, float]) -> Iterator[Message]:

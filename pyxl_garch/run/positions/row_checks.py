@@ -7,11 +7,13 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.messages import Message, doubt, key_of, note
 from pyxl_garch.run.positions import headings as h
 from pyxl_garch.run.positions.columns import Amounts, Columns, as_text, is_number
-from pyxl_garch.run.positions.symbols import is_cash, is_ticker
+from pyxl_garch.run.positions.contracts import CALL, PUT
+from pyxl_garch.run.positions.position import Position
+from pyxl_garch.run.positions.symbols import is_cash, is_ticker, option_of
 from pyxl_garch.series.base.phrases import quoted
-from pyxl_garch.series.base.vocabulary import names_date, names_summary
+from pyxl_garch.series.base.vocabulary import names_date, names_summary, words
+from pyxl_garch.series.cleaning.rates import may_name_exchange_rate
 
-_SIDES = {"b", "s", "l", "buy", "sell", "long", "short", "bought", "sold"}
 _NO_COMMAS = "Write amounts without separators, or put them in quotation marks."
 _WORDS_IN_PROSE = 5
 
@@ -44,10 +46,12 @@ def _is_text(table: Columns, row: int, cells: Sequence[object], is_apart: bool) 
     is_prose = len(first.split()) >= _WORDS_IN_PROSE or ":" in first.replace("Yahoo:", "")
     if table.is_own:
         return bool(series) and is_apart and is_prose and not any(map(is_number, cells))
+    has_no_amount = not any(table.text(row, role) for role in (h.POSITION, h.QUANTITY))
+    if has_no_amount and h.COST in table.index and table.text(row, h.PRICE) and not table.text(row, h.COST):
+        return True  # It is only watched.
     if is_ticker(series) and not (is_apart and is_prose):
         return False
     is_short = 2 * len(cells) <= len(table.index) + len(table.unread)
-    has_no_amount = not any(table.text(row, role) for role in (h.POSITION, h.QUANTITY))
     is_empty_line = has_no_amount and (is_cash(series) or names_summary(series))
     return is_empty_line or (is_apart and (is_prose or is_short)) or (len(cells) == 1 and table.is_statement)
 
@@ -96,12 +100,18 @@ def unread_column_doubts(table: Columns, amounts: Amounts, rows: Sequence[int]) 
     columns = dict(table.unread)
     if table.is_statement and h.DATE in table.index and h.STRIKE not in table.index:
         columns[table.index[h.DATE]] = table.heading(h.DATE)
+    holds_currencies = h.CURRENCY in h.roles_of(table.heading(h.SERIES)) and h.DATE not in table.index
     for column, heading in columns.items():
-        cells = [as_text(grid.columns[column][row]) for row in rows]
+        cells = table.texts(column, rows)
         texts, place = {cell.lower() for cell in cells} - {""}, grid.place(max(table.heading_row, 0), column)
         numbers = [amounts.guess(grid.columns[column][row]) for row in rows]
         found = f"{place} ({quoted(heading)})"
-        if h.SIDE not in table.index and texts <= _SIDES and any(text.startswith("s") for text in texts):
+        if holds_currencies and texts and all(cell.isupper() and is_ticker(cell) for cell in cells):
+            text = (
+                f"{found} seems to hold tickers, but the rows were read as money. If it does, head it Series."
+            )
+            yield doubt(key_of("unread-series", heading), text, place)
+        elif h.SIDE not in table.index and _may_be_sides(heading, texts):
             if not any((amounts.at(row, role) or 0) < 0 for row in rows for role in (h.POSITION, h.QUANTITY)):
                 text = f"{found} seems to say which positions are short. If it does, head it {h.SIDE}."
                 yield doubt(key_of("unread-side", heading), text, place)
@@ -118,6 +128,37 @@ def unread_column_doubts(table: Columns, amounts: Amounts, rows: Sequence[int]) 
         elif heading.lower() == "lot size" and h.POSITION not in table.index and set(numbers) - {1, None}:
             text = f"{found} is not read. If {h.QUANTITY} counts lots, head it {h.MULTIPLIER}."
             yield doubt("lot-size", text, place)
+
+
+def _may_be_sides(heading: str, texts: set[str]) -> bool:
+    """The term of a tax lot is long or short too."""
+    sides = set(map(h.is_short, texts))
+    return True in sides and None not in sides and {"term", "period"}.isdisjoint(words(heading))
+
+
+def unit_doubts(table: Columns, held: Sequence[Position]) -> Iterator[Message]:
+    """With no value beside them, nothing shows whether bonds are priced per 100, or options on 100 shares."""
+    if table.is_own or h.MULTIPLIER in table.index:
+        return
+    single = [each for each in held if each.multiplier == 1 and each.quantity and not option_of(each.series)]
+    heading = table.heading(h.QUANTITY)
+    if single and re.match(r"(?i)nominal|par\b|face", heading) and h.POSITION not in table.index:
+        place = table.place(table.heading_row, h.QUANTITY)
+        text = (
+            f"{place}: each 1 of {quoted(heading)} was valued at the full price. For bonds priced per 100, "
+            f"put 0.01 under {h.MULTIPLIER}."
+        )
+        yield doubt("face-value", text, place)
+    options = [
+        each for each in single if each.kind in (CALL, PUT) and not may_name_exchange_rate(each.series)
+    ]
+    if unproved := [each for each in options if each.value is None or h.PRICE not in table.index]:
+        place = unproved[0].places[h.QUANTITY]
+        text = (
+            f"{place}: each option was taken to be on one unit. If they are contracts, put their size, such "
+            f"as 100, under {h.MULTIPLIER}."
+        )
+        yield doubt("option-size", text, place)
 
 
 def _is_of_purchases(heading: str) -> bool:

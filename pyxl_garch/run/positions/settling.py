@@ -13,6 +13,7 @@ from pyxl_garch.run.positions.contracts import CALL, CASH, FLOW, FORWARD, FUTURE
 from pyxl_garch.run.positions.currencies import (
     currency_code,
     currency_in,
+    currency_of_ticker,
     is_widely_held,
     major,
     pair_of_code,
@@ -30,7 +31,14 @@ from pyxl_garch.run.positions.held_series import (
 from pyxl_garch.run.positions.position import Position, Positions
 from pyxl_garch.run.positions.price_checks import checked_against_prices
 from pyxl_garch.run.positions.row_checks import several_days
-from pyxl_garch.run.positions.symbols import SHARES_IN_AN_OPTION, future_of, is_cash, is_ticker, option_of
+from pyxl_garch.run.positions.symbols import (
+    SHARES_IN_AN_OPTION,
+    future_of,
+    is_cash,
+    is_money_fund,
+    is_ticker,
+    option_of,
+)
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.phrases import listed
@@ -175,7 +183,7 @@ def _money_held(each: Position, catalogue: Catalogue, home: str) -> str | None:
     if each.rate and not (each.is_rate_implied and code and series not in catalogue):
         return None
     is_classed = each.kind == CASH or is_cash(each.group) or is_cash(each.name)
-    is_at_par = bool(each.value) and each.value == each.quantity and each.multiplier == 1
+    is_at_par = bool(each.value) and each.value == each.quantity and (each.multiplier == 1 or is_classed)
     is_surely_money = is_classed or is_at_par or each.kind in (FLOW, FORWARD)
     if code and series in catalogue:
         if not home or (each.name and not is_surely_money):
@@ -191,7 +199,8 @@ def _money_held(each: Position, catalogue: Catalogue, home: str) -> str | None:
     )
     # The share named CASH has a company's name beside it.
     is_named = is_cash(series) and (series != "CASH" or not each.name or is_classed)
-    if is_named or is_at_par or series.endswith("**") or (is_classed and is_unlisted):
+    is_fund = is_money_fund(series) and (bool(each.name) or not is_ticker(series))
+    if is_named or is_at_par or is_fund or (is_classed and is_unlisted):
         return major(currency_in(series) or currency_in(each.name) or each.currency or each.value_currency)
     return None
 
@@ -219,9 +228,12 @@ def _identified(each: Position, catalogue: Catalogue) -> Position:
         return replace(
             each, series=series, kind=FUTURE, multiplier=multiplier, currency=each.currency or "USD"
         )
-    if own is None or own == each.series or each.series in catalogue or each.rate == each.series:
+    if each.series in catalogue or each.rate == each.series or is_marked(each.series):
         return each
-    return replace(each, series=own)
+    # A ticker on another exchange may be another company's, so the row must have numbers that would show it.
+    if own is None and each.name and each.quantity and (each.value or each.price):
+        own = None if currency_of_ticker(each.series) else catalogue.listing_of(each.series, each.currency)
+    return replace(each, series=own or each.series)
 
 
 def _cash_messages(cash: Sequence[Position], held: Sequence[Position], home: str) -> Iterator[Message]:
@@ -268,16 +280,14 @@ def _without_past_dates(
     ]
     if not days or not ends or any(each.is_typed and each.kind != SHARE for each in held):
         return held, []
-    last, is_money = max(ends), any(not each.series or each.series == each.rate for each in dated)
+    last, is_one_day = max(ends), len(set(days)) == 1 and len(dated) == len(held)
+    are_money = [not each.series or each.series == each.rate for each in dated]
+    is_money = all(are_money) if is_one_day and days[0] <= last else any(are_money)
     if is_money:
         are_past = max(days) <= last
     else:
-        is_one_day = (
-            len(set(days)) == 1
-            and len(dated) == len(held)
-            and (len(held) > 1 or days[0] <= last + _STATEMENT_DAYS)
-        )
-        are_past = is_one_day or statistics.median_low(days) <= last
+        is_of_statement = is_one_day and (len(held) > 1 or days[0] <= last + _STATEMENT_DAYS)
+        are_past = is_of_statement or statistics.median_low(days) <= last
     if not are_past:
         return held, []
     place = dated[0].places[h.DATE]

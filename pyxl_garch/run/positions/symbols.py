@@ -17,6 +17,9 @@ _TICKER = re.compile(
     |[A-Z0-9]{1,6}=[XF]                 # EURUSD=X, CL=F""",
     re.VERBOSE,
 )
+_AMERICAN_LISTING = re.compile(
+    r"^(?:NASDAQ|NYSE|NYSEARCA|AMEX): ?|(?: U[SWNQAP](?: EQUITY)?|\.(?:US|OQ?|N)|:(?:XNAS|XNYS|ARCX)|\*+)$"
+)
 _CASH = word_set(
     """cash money sweep pending dollar dollars liquidity liquiditat liquidites liquidez especes tresorerie
     efectivo caixa bargeld barmittel kasse contanten liquidita unsettled"""
@@ -122,6 +125,11 @@ def is_cash(name: str) -> bool:
     return not _CASH.isdisjoint(said) and 3 * len(telling) > 2 * len(said)
 
 
+def is_money_fund(name: str) -> bool:
+    """American ones have tickers that end in XX."""
+    return bool(re.search(r"^[A-Z]{3}XX$|\*\*$|(?i:\bmoney (?:market|mkt)\b)", name))
+
+
 def is_ticker(name: str) -> bool:
     """Whether it is plainly meant as one: no word, currency, ISIN or symbol of a derivative."""
     is_one_case = name in (name.upper(), name.lower())
@@ -130,6 +138,12 @@ def is_ticker(name: str) -> bool:
 
 
 def bare_ticker(name: str) -> str:
-    """What BRK.B, BRK/B, BRKB and "BRK/B US Equity" have in common."""
-    text = re.sub(r" U[SWNQAP]( EQUITY)?$|\*+$", "", name.upper())
+    """What BRK.B, BRK/B, BRKB, NYSE:BRK.B and "BRK/B US Equity" have in common."""
+    text = _AMERICAN_LISTING.sub("", re.sub(r"^([A-Z0-9.]{1,7}) - .+", r"\1", name).upper())
     return re.sub(r"(?<=[A-Z])[-./ ](?=[ABC]$)", "", text)
+
+
+def local_ticker(name: str) -> str:
+    """What SAP, SAP.DE, SAP:xetr, ETR:SAP and "SAP GY Equity" have in common."""
+    text = re.sub(r"\.[A-Z]{0,3}$|:[a-z]{4}$| [A-Z]{2}( Equity)?$|^[A-Z]{3}:(?=[A-Z0-9])", "", name)
+    return text.upper()

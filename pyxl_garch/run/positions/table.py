@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from pyxl_garch.errors import InputError
@@ -11,12 +11,22 @@ from pyxl_garch.messages import Message, doubt, note, notes_among, unique, warni
 from pyxl_garch.run.positions import cross_checks, row_checks
 from pyxl_garch.run.positions import headings as h
 from pyxl_garch.run.positions.columns import Amounts, Columns, Places, as_text, is_number
-from pyxl_garch.run.positions.contracts import CASH, FLOW, FUTURE, SHARE, kind_of, names_contract, read_dates
-from pyxl_garch.run.positions.currencies import currency_code, currency_in, unit_size
-from pyxl_garch.run.positions.exchange import unquoted
+from pyxl_garch.run.positions.contracts import (
+    CASH,
+    FLOW,
+    FUTURE,
+    SHARE,
+    kind_of,
+    known_kind,
+    names_contract,
+    read_dates,
+)
+from pyxl_garch.run.positions.currencies import currency_code, currency_in, currency_of_sign, unit_size
+from pyxl_garch.run.positions.exchange import QUOTES, unquoted
 from pyxl_garch.run.positions.layout import find_layout
 from pyxl_garch.run.positions.position import FOREIGN_PER_HOME, HOME_PER_FOREIGN, Position, Positions
 from pyxl_garch.run.positions.symbols import is_cash, option_of
+from pyxl_garch.run.positions.totals import Totals
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.phrases import listed, quoted
@@ -24,23 +34,19 @@ from pyxl_garch.series.base.vocabulary import words
 from pyxl_garch.series.cleaning.rates import may_name_exchange_rate
 from pyxl_garch.series.files import load_grid
 
-__all__ = ["FOREIGN_PER_HOME", "HOME_PER_FOREIGN", "Position", "Positions"]
+__all__ = ["Position", "Positions"]
 
 MOST_ROWS = 20_000
 LONGEST_DURATION = 200
 
 _DEFAULTS = Settings()
 _MOST_ERRORS = 20
-# Whether a foreign amount is divided by the rate, and whether a side is short.
+# Whether a foreign amount is divided by the rate.
 _DIVIDES = {
     **dict.fromkeys((HOME_PER_FOREIGN, "multiply", "direct"), False),
     **dict.fromkeys((FOREIGN_PER_HOME, "divide", "indirect", "inverse", "inverted"), True),
 }
-_IS_SHORT = {
-    **dict.fromkeys(("", "long", "l", "buy", "b", "bought", "receivable", "receive", "in", "inflow"), False),
-    **dict.fromkeys(("short", "s", "sell", "sold", "payable", "pay", "out", "outflow"), True),
-}
-_QUOTES = f"'{HOME_PER_FOREIGN}' if foreign money is multiplied by the rate, or '{FOREIGN_PER_HOME}'"
+_PENCE = re.compile(r"(?i)\bpence\b|\(p\)|\bGBX\b|(?-i:\bGBp\b)|\dp$")
 
 
 def load_positions(path: str | os.PathLike[str], settings: Settings = _DEFAULTS) -> Positions:
@@ -70,11 +76,11 @@ def read_positions(grid: Grid, settings: Settings = _DEFAULTS, *, in_workbook: b
     cells = [[None if cell == "" else cell for cell in grid.row(row)] for row in range(grid.height)]
     if not any(as_text(cell) for column in grid.columns for cell in column):
         return Positions(cells=cells)
-    layout = find_layout(grid, settings.position_columns, settings.decimal)
+    layout = find_layout(grid, settings)
     tables = [_without_others_columns(table, in_workbook) for table in layout.tables]
     row_checks.check_rows_above(tables[0])
     messages, parts = list(layout.messages), []
-    totals = cross_checks.Totals()
+    totals = Totals()
     for table in tables:
         held, said = _read_table(table, totals, settings)
         parts.append(held)
@@ -112,14 +118,19 @@ def _without_others_columns(table: Columns, in_workbook: bool) -> Columns:
             others.add(h.DURATION)
     types = {table.text(row, h.TYPE) for row in table.rows}
     has_our_types = any(names_contract(text) or text == CASH for text in types)
-    if in_workbook and h.STRIKE not in table.index and not has_our_types:
+    # Beside a Date, a Type that we do not know may be a slip, or say which way a flow goes.
+    may_be_dated = h.DATE in table.index and (table.is_own or _names_currency(table, table.rows))
+    is_another_kind = not may_be_dated and not all(map(known_kind, types - {""}))
+    if (in_workbook or is_another_kind) and h.STRIKE not in table.index and not has_our_types:
         others.add(h.TYPE)
-    return replace(table, index={role: at for role, at in table.index.items() if role not in others})
+    return table.with_roles(dict.fromkeys(others))
 
 
-def _read_table(
-    table: Columns, totals: cross_checks.Totals, settings: Settings
-) -> tuple[list[Position], list[Message]]:
+def _names_currency(table: Columns, rows: Sequence[int]) -> bool:
+    return any(may_name_exchange_rate(table.text(row, h.SERIES)) for row in rows)
+
+
+def _read_table(table: Columns, totals: Totals, settings: Settings) -> tuple[list[Position], list[Message]]:
     amounts = Amounts(table, settings.decimal)
     rows, text_rows = row_checks.split_rows(table)
     row_checks.check_split_amounts(table, rows)
@@ -145,11 +156,12 @@ def _read_table(
         *said,
         *cross_checks.weight_doubts(table, amounts, held),
         *row_checks.unread_column_doubts(table, amounts, rows),
+        *row_checks.unit_doubts(table, held),
         *_queries(table),
     ]
     if text_rows:
         places = listed([table.grid.place(row, 0) for row in text_rows], 3)
-        messages.append(note("text-rows", f"Text with no amount was passed over: {places}."))
+        messages.append(note("text-rows", f"Rows with no amount were passed over: {places}."))
     if unread := [heading for heading in table.unread.values() if heading]:
         text = f"{table.grid.title} has columns that are not read: {listed(unread, 8)}."
         messages.append(note("unread-columns", text))
@@ -161,13 +173,12 @@ def _dates(
 ) -> tuple[dict[int, dt.date], list[Message]]:
     """A statement's Date is that of a price or a purchase, and a bond's Maturity makes it no flow."""
     said = set(words(table.heading(h.DATE)))
-    may_be_flows = not table.is_statement and said.isdisjoint(("expiry", "expiration", "maturity"))
+    may_be_flows = not table.is_statement and said.isdisjoint(("expiry", "expiration", "exp", "maturity"))
     rows = [row for row, kind in kinds.items() if kind not in (SHARE, CASH) and (kind or may_be_flows)]
     try:
         return read_dates(table, rows, date_order), []
     except InputError as error:
-        names = (table.text(row, h.SERIES) for row in rows)
-        if h.TYPE in table.index or any(not name or may_name_exchange_rate(name) for name in names):
+        if _names_currency(table, rows) or any(kinds[row] or not table.text(row, h.SERIES) for row in rows):
             raise
         return {}, [doubt("dates-unread", f"{error} Until then, no row counts as a dated flow.")]
 
@@ -197,12 +208,15 @@ def _position(
             f"{places[h.DURATION]} is {duration:.15g}. A modified duration is in years, up to "
             f"{LONGEST_DURATION}: for a short position make the {h.POSITION} negative."
         )
-    if (multiplier := amounts.read(row, h.MULTIPLIER)) is not None and multiplier <= 0:
+    multiplier = amounts.read(row, h.MULTIPLIER)
+    if multiplier is not None and (multiplier < 0 or (multiplier == 0 and table.is_own)):
         raise InputError(
             f"{places[h.MULTIPLIER]} is {multiplier:.15g}. Put the units in one contract, or clear it."
         )
-    is_paid = table.text(row, h.TYPE).lower().startswith(("payable", "loan"))
-    if is_short := _chosen(table, row, h.SIDE, _IS_SHORT, "long or short") or is_paid:
+    price = amounts.at(row, h.PRICE) if value is None else None
+    if price and table.text(row, h.PRICE).endswith("%"):  # A bond's, of its face value.
+        price, multiplier = 100 * price, multiplier or 0.01
+    if is_short := _is_short(table, row):
         value, quantity = (None if amount is None else -abs(amount) for amount in (value, quantity))
     if rate != series and re.fullmatch(r"\d*[.,]\d+", rate):
         raise InputError(
@@ -211,7 +225,7 @@ def _position(
         )
     if rate and not quote and not home:
         raise InputError(unquoted(places[h.QUOTE], rate))
-    currency, is_contract = _currency(table, row), kind not in (SHARE, CASH) or bool(option_of(series))
+    currency, is_contract = _currency(table, row, home), kind not in (SHARE, CASH) or bool(option_of(series))
     return Position(
         row=row + 1,
         places=places,
@@ -221,7 +235,7 @@ def _position(
         duration=duration or None,  # Exports give shares a duration of 0.
         group=_group(table, row),
         rate=rate or (series if quote else ""),
-        divides=bool(quote) and _chosen(table, row, h.QUOTE, _DIVIDES, f"{_QUOTES} if it is divided"),
+        divides=bool(quote) and _divides(table, row),
         is_short=is_short,
         currency=currency,
         is_rate_implied=bool(quote and not rate),
@@ -238,7 +252,7 @@ def _position(
         is_typed=is_typed,
         name=name,
         codes=tuple(codes),
-        price=amounts.at(row, h.PRICE) if value is None else None,
+        price=price,
     )
 
 
@@ -251,18 +265,29 @@ def _group(table: Columns, row: int) -> str:
     return "Cash" if not table.is_own and is_cash(table.text(row, h.CLASS)) and not is_cash(group) else group
 
 
-def _currency(table: Columns, row: int) -> str:
+def _currency(table: Columns, row: int, home: str | None) -> str:
     """That of the series' prices."""
     text = table.text(row, h.LISTING_CURRENCY) or table.text(row, h.CURRENCY)
-    return currency_code(text) or currency_in(text) or text.upper()
+    code = currency_code(text) or currency_in(text) or text.upper()
+    if not (price := table.text(row, h.PRICE)):
+        return code
+    if code in ("", "GBP") and (_PENCE.search(price) or _PENCE.search(table.heading(h.PRICE))):
+        return "GBX"
+    return code or (currency_of_sign(table.sign(row, h.PRICE), home) if home else "")
 
 
-def _chosen(table: Columns, row: int, role: str, meanings: Mapping[str, bool], expected: str) -> bool:
-    text = table.text(row, role)
-    said = " ".join(words(text.replace("/", " per "))) if text else ""
-    if said not in meanings or (text and not said):
-        raise InputError(f"{table.place(row, role)} has {quoted(text)} under {role}. Put {expected}.")
-    return meanings[said]
+def _is_short(table: Columns, row: int) -> bool:
+    side = table.text(row, h.SIDE)
+    if (is_short := bool(side) and h.is_short(side)) is None:
+        raise InputError(f"{table.place(row, h.SIDE)} has {quoted(side)} under {h.SIDE}. Put long or short.")
+    return is_short or table.text(row, h.TYPE).lower().startswith(("payable", "loan"))
+
+
+def _divides(table: Columns, row: int) -> bool:
+    text = table.text(row, h.QUOTE)
+    if (divides := _DIVIDES.get(" ".join(words(text.replace("/", " per "))))) is None:
+        raise InputError(f"{table.place(row, h.QUOTE)} has {quoted(text)} under {h.QUOTE}. Put {QUOTES}.")
+    return divides
 
 
 def _weights_as_money(held: list[Position], settings: Settings) -> tuple[list[Position], list[Message]]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from pyxl_garch.run.portfolio.valuation import ValuedRow
-from pyxl_garch.run.positions.columns import POSITION, SERIES
+from pyxl_garch.run.positions.headings import POSITION, SERIES
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import POSITIONS

@@ -77,7 +77,7 @@ def test_other_encodings_workbooks_and_pasted_lines(tmp_path):
         (["B", 5.0, None, -4.0], "Positions!D3 is -4"),
         (["B", 5.0, None, None, None, "FX"], "Positions!G3 does not say which way round 'FX'"),
         (["B", 5.0, None, None, None, "FX", "upside down"], "Positions!G3 has 'upside down'"),
-        ([*[None] * 8, "B", 5.0], "Positions!A3 is empty, but its row holds 'B'"),
+        ([*[None] * 15, "B", 5.0], "Positions!A3 is empty, but its row holds 'B'"),
     ],
 )
 def test_a_row_that_cannot_be_read_is_an_error_that_names_its_cell(row, message):
