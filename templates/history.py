@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
+from pyxl_garch.run.history.entry import MONEY, YES
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import HISTORY
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE
 from pyxl_garch.sheets.grid.layout import Panel
 from pyxl_garch.sheets.history import page
-from pyxl_garch.sheets.history.sheet import BREACH
-from pyxl_garch.sheets.history.whole_book import MONEY
 from templates.charts import Place, Plot, add_chart, bars, dots, line
 from templates.looks import BAD, NAVY, RED, SKY, Formats, Look
 from templates.results import dress
@@ -38,7 +37,7 @@ def write_history(book: Workbook, sheets: Mapping[str, Worksheet], formats: Form
         )
         for heading in ("VaR", "ES", "Next result"):
             _format_if(sheet, panel, heading, ("Position", NOT_AVAILABLE), formats, {"num_format": "0.0000"})
-    _format_if(sheet, page.PUBLISHED, "Breach", ("Breach", BREACH), formats, BAD)
+    _format_if(sheet, page.PUBLISHED, "Breach", ("Breach", YES), formats, BAD)
     # Spelled out, since XlsxWriter would shorten it to whole columns, on which openpyxl warns.
     sheet.print_area_range = f"{HISTORY}!$A$1:{absolute(LAST_ROW, page.NOTES.left)}"
     sheet.repeat_rows(page.PUBLISHED.top - 2)

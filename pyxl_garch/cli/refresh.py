@@ -13,13 +13,15 @@ from pyxl_garch.cli.progress import progress_line
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.run.batch import Outcome, Request, refresh_file, refresh_files, usable_cores
 from pyxl_garch.excel.run.targets import Job, plan
+from pyxl_garch.messages import Message
+from pyxl_garch.run.history.review import BREACH
 from pyxl_garch.run.verdict.acceptance import with_key
 
 if TYPE_CHECKING:
     from pyxl_garch.run.results import Results
 
 ALL_FAILED, SOME_FAILED = 1, 3
-_FIGURES = ("data_date", "headline", "portfolio", "var_limit", "verdict")
+_FIGURES = ("data_date", "headline", "portfolio", "var_limit", "verdict", "last_result", "change")
 
 
 @click.command("refresh", cls=flags.SectionedCommand)
@@ -86,8 +88,7 @@ def _path(name: str | None) -> Path | None:
 def _refresh_one(job: Job, request: Request, as_json: bool) -> Outcome:
     with progress_line() as say:
         outcome = refresh_file(job, request, say)
-    console.tell_findings(outcome.notes, ())
-    _report(outcome, as_json)
+    _report(outcome, as_json, outcome.notes)
     return outcome
 
 
@@ -121,9 +122,12 @@ def _progress_bar(total: int) -> Iterator[Callable[[], AbstractContextManager[An
         yield advance
 
 
-def _report(outcome: Outcome, as_json: bool) -> None:
+def _report(outcome: Outcome, as_json: bool, notes: Sequence[str] = ()) -> None:
     job = outcome.job
-    console.tell_findings((), [f"{job.path}: {with_key(warning)}" for warning in outcome.warnings])
+    warnings = [f"{job.path}: {with_key(warning)}" for warning in outcome.warnings]
+    if any(isinstance(each, Message) and each.kind == BREACH for each in outcome.warnings[:1]):
+        console.tell_findings((), [warnings.pop(0)])
+    console.tell_findings(notes, warnings)
     if outcome.status == "failed":
         console.tell(f"Error: {job.path}: {outcome.message}")
     elif not as_json:
@@ -143,6 +147,7 @@ def _figures(results: "Results") -> dict[str, Any]:
         "headline": headline_document(results),
         "portfolio": book_document(results),
         **verdict_document(results),
+        **results.review.document(),
         "var_limit": None if limit is None else {"limit": limit, "var_money": var, "exceeded": is_over},
     }
 

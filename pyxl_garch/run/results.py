@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pyxl_garch.messages import Message, notes_among, unique, warnings_among
@@ -16,6 +16,7 @@ from pyxl_garch.models.selection.search import Search
 from pyxl_garch.risk.backtesting.backtest import Backtest
 from pyxl_garch.risk.measures import Loss, Method, Risk
 from pyxl_garch.run.fitting import fit_flag, spelled_out
+from pyxl_garch.run.history.review import BREACH, Review
 from pyxl_garch.run.overview import OverviewRow
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.sample import Sample
@@ -83,6 +84,8 @@ class Results(SeriesResults):
     portfolio_evidence: Evidence | None = None
     run_messages: tuple[Message, ...] = ()
     """Of the inputs and the workbook. A doubt among them lowers every verdict."""
+    review: Review = field(default_factory=Review)
+    """From History: how the last VaR fared, and why it has changed."""
 
     def with_messages(self, *messages: Message | None) -> "Results":
         """With messages that were found after the analysis. The warnings come first, and the notes last."""
@@ -99,6 +102,7 @@ class Results(SeriesResults):
         """Each once: the warnings, those that were accepted, and the other notes."""
         found, accepted = self._found, {each.key for each in self.accepted}
         standing = [each for each in warnings_among(found) if each.key not in accepted]
+        standing.sort(key=lambda each: each.kind != BREACH)
         return (*standing, *self.accepted, *idle_keys(found, self.settings.accept), *notes_among(found))
 
     @cached_property
@@ -117,14 +121,25 @@ class Results(SeriesResults):
     @cached_property
     def verdict(self) -> Verdict:
         """On the series in detail."""
-        return verdict(self.evidence, *self._doubts(self.series_messages))
+        found = verdict(self.evidence, *self._doubts(self.series_messages))
+        return found if self.portfolio else self._after_breach(found)
 
     @cached_property
     def lead_verdict(self) -> Verdict:
         """What a person reads first: that on the book if there is one, and else that on the series."""
         if self.portfolio_evidence is None:
             return self.verdict
-        return verdict(self.portfolio_evidence, *self._doubts(self._book_messages))
+        return self._after_breach(verdict(self.portfolio_evidence, *self._doubts(self._book_messages)))
+
+    @property
+    def breach(self) -> Message | None:
+        """The warning that the last VaR was breached, which is said before anything else."""
+        return next((each for each in self.warnings if each.kind == BREACH), None)
+
+    @property
+    def currency(self) -> str | None:
+        """Of the leading VaR."""
+        return (self.portfolio or self.settings).currency
 
     @property
     def data_date(self) -> dt.date | None:
@@ -149,7 +164,14 @@ class Results(SeriesResults):
         held = f"{percent(loss.level)} VaR over {self.sample.periods(self.risk.holding_period)}"
         line = f"{self.description} Annualised volatility {shown}. {held}: {var} ({loss.method})."
         grade = f"Verdict: {self.lead_verdict.grade}."
-        return f"{self.portfolio.headline} {grade} {line}" if self.portfolio else f"{line} {grade}"
+        line = f"{self.portfolio.headline} {grade} {line}" if self.portfolio else f"{line} {grade}"
+        return f"{self.breach} {line}" if self.breach else line
+
+    def _after_breach(self, found: Verdict) -> Verdict:
+        if self.breach is None:
+            return found
+        grade = "caution" if found.grade == "good" else found.grade
+        return replace(found, grade=grade, text=f"The last VaR was breached. {found.text}")
 
     @property
     def _book_messages(self) -> tuple[Message, ...]:

@@ -38,7 +38,7 @@ _HIDDEN_SHEETS = (
 
 
 def blocks(run: Rendering) -> list[Block]:
-    lead, results, change = run.lead, run.results, run.inputs.change
+    lead, results, change = run.lead, run.results, run.results.review.change
     warnings = wrapped((summary.WARNING + text for text in results.warnings), summary.LINE, INDENT)
     return [
         TITLE.block([[lead.title]]),
@@ -48,7 +48,7 @@ def blocks(run: Rendering) -> list[Block]:
         VERDICT.block([[f"{answer.GRADES[lead.verdict.grade]} {lead.verdict.text}"]]),
         ANSWER_TITLE.block([[lead.caption]]),
         ANSWER.block([[_amount(lead)]]),
-        MEANING.block([[lead.meaning], [answer.change_sentence(change) if change else None]]),
+        MEANING.block([[lead.meaning], [change.sentence(results.currency) if change else None]]),
         WARNINGS.block([*(warnings or [[answer.NO_WARNINGS]]), [], *wrapped([_HIDDEN_SHEETS], summary.LINE)]),
     ]
 

@@ -101,7 +101,7 @@ def has_positions(run: Rendering) -> bool:
 
 
 def has_past(run: Rendering) -> bool:
-    return run.inputs.change is not None
+    return bool(run.results.review.change or run.results.review.result)
 
 
 def has_ticker(run: Rendering) -> bool:
@@ -115,7 +115,7 @@ def if_room(_: Rendering) -> bool:
 def summary_blocks(run: Rendering) -> list[Block]:
     return [
         *summary.blocks(run.results, run.forecast, run.risk, run.record),
-        *answer.blocks(run.lead, run.results.warnings, run.inputs.change),
+        *answer.blocks(run.lead, run.results.warnings, run.results.review.change),
         *run.checks.blocks(),
     ]
 

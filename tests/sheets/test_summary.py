@@ -7,7 +7,7 @@ import pytest
 
 from pyxl_garch.excel.base.resources import template_bytes
 from pyxl_garch.excel.headless.book import FileBook
-from pyxl_garch.sheets.history.change import Change
+from pyxl_garch.run.history.review import Change
 from pyxl_garch.sheets.results import answer, summary
 from tests.support.workbooks import assert_live, built, price_rows
 
@@ -62,8 +62,8 @@ def test_warnings_stand_above_the_chart_and_none_is_hidden():
 @pytest.mark.parametrize(
     ("parts", "sentence"),
     [
-        ((-900.0, 1000.0, 400.0, 0.0), "Up 500 (5.0%) since 2026-03-02, mostly from volatility."),
-        ((-900.0, 100.0, 0.0, 0.0), "Down 800 (8.0%) since 2026-03-02, mostly from the position."),
+        ((-900.0, 0.0, 1400.0, 0.0), "Up 500 (5.0%) since 2026-03-02, mostly from volatility."),
+        ((-900.0, 100.0, 0.0, 0.0), "Down 800 (8.0%) since 2026-03-02, mostly from trades."),
         ((0.0, 0.2, 0.0, 0.0), "Unchanged since 2026-03-02."),
     ],
 )
@@ -71,7 +71,9 @@ def test_the_change_is_told_with_its_main_cause(parts, sentence):
     lead = answer.Answer("", answer.Verdict("good", ""), "", 1.0, "")
     blocks = answer.blocks(lead, [], Change(dt.datetime(2026, 3, 2), 10_000.0, *parts))
     assert sentence in [cell for block in blocks for cell in block.columns[0]]
-    assert blocks[-1].columns[1] == pytest.approx([10_000, *parts, 10_000 + sum(parts)])
+    trades, prices, *others = parts
+    expected = [10_000, trades + prices, *others, 10_000 + sum(parts), trades]
+    assert blocks[-1].columns[1] == pytest.approx(expected)
 
 
 def test_a_var_above_its_limit_turns_every_sheet_red(office, tmp_path):

@@ -13,7 +13,7 @@ from pyxl_garch.excel.run.jobs import regenerate
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.sheets.catalogue import RESCUED_HEADER_ROW
 from pyxl_garch.sheets.grid.cells import Block, Update, whole_sheet
-from pyxl_garch.sheets.history.published import read_history
+from pyxl_garch.sheets.history.sheet import read_history
 from tests.support.workbooks import QUICK, published, simulated_prices, weekdays
 
 STORED = 300
@@ -94,9 +94,9 @@ class Desk:
         return list(read_history(self.book.values("History"))[1].entries.values())
 
 
-def fresh(table, **changes):
+def fresh(table, day=STORED, **changes):
     desk = Desk(template_bytes(macros=False))
-    desk.run(data=table, **QUICK | changes)
+    desk.run(day, data=table, **QUICK | changes)
     return desk
 
 

@@ -13,7 +13,7 @@ from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.sheets.catalogue import CHART_DATA, GENERATED, MODEL, RECORD
-from pyxl_garch.sheets.history.published import read_history
+from pyxl_garch.sheets.history.sheet import read_history
 
 NOW = dt.datetime(2026, 1, 2, 3, 4)
 QUICK = {"paths": 1000, "backtest_days": 0}

@@ -13,9 +13,8 @@ from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.rescue.typed_cells import rescue
 from pyxl_garch.excel.run.analysing import analyse_inputs
 from pyxl_garch.excel.run.reading import Arguments, joined, read_inputs
-from pyxl_garch.excel.run.recording import recorded
+from pyxl_garch.excel.run.recording import record_history
 from pyxl_garch.excel.run.visibility import arrange_tabs
-from pyxl_garch.messages import note
 from pyxl_garch.run.progress import Say, silent
 from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.grid import Grid
@@ -50,8 +49,8 @@ def regenerate(
     given = read_inputs(book, arguments, now, progress)
     results, memo = analyse_inputs(given, progress)
     progress("writing the sheets")
-    history = recorded(given, results, now)
-    results = results.with_messages(*(note("result-revised", text) for text in history.notes))
+    history = record_history(given, results, now)
+    results = history.results
     prices, version = given.prices, given.version
     inputs = Inputs(
         given.settings_rows,
@@ -61,7 +60,6 @@ def regenerate(
         now,
         version,
         given.positions,
-        history.change,
     )
     update = joined(history.update, given.update, lay_out(results, inputs), history.chart)
     saved = [*given.messages.rescued, *history.rescued]
@@ -110,4 +108,5 @@ def build(
 def _status(results: Results, rescued: Sequence[str], now: dt.datetime) -> Update:
     count = len(results.warnings)
     warnings = f"{counted(count, 'warning')}: see below." if count else "No warnings."
-    return status.done(" ".join([f"on {now:%Y-%m-%d at %H:%M} UTC.", warnings, *rescued]))
+    said = [f"on {now:%Y-%m-%d at %H:%M} UTC.", results.breach, warnings, *rescued]
+    return status.done(" ".join(filter(None, said)))

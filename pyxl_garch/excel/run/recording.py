@@ -1,75 +1,93 @@
 """The third step of a run: its row on History."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from pyxl_garch.errors import InputError
-from pyxl_garch.excel.rescue.listing import RescuedRow
+from pyxl_garch.excel.base.book import Book
+from pyxl_garch.excel.rescue.listing import RescuedRow, cell_names, in_the_way, rescued_cells
 from pyxl_garch.excel.run.reading import Given
+from pyxl_garch.messages import Message, note, warning
+from pyxl_garch.run.history.entry import NO, YES, Entry
+from pyxl_garch.run.history.record import Additions, additions
+from pyxl_garch.run.history.today import Today
 from pyxl_garch.run.results import Results
-from pyxl_garch.run.settings import Settings
-from pyxl_garch.series.base.clean_series import CleanSeries
-from pyxl_garch.series.table import Table
 from pyxl_garch.sheets.catalogue import HISTORY, RESCUED, sheets_of
-from pyxl_garch.sheets.grid.cells import Update
-from pyxl_garch.sheets.history.change import Change
-from pyxl_garch.sheets.history.next_result import SeriesNamed, result_by_name
-from pyxl_garch.sheets.history.sheet import History
-from pyxl_garch.sheets.history.single_series import SingleSeries
-from pyxl_garch.sheets.history.subject import Subject
-from pyxl_garch.sheets.history.whole_book import WholeBook
+from pyxl_garch.sheets.grid.cells import Cell, Formula, Place, Update
+from pyxl_garch.sheets.history import sheet
+from pyxl_garch.sheets.history.page import FIGURES, PUBLISHED
+
+_RESULT, _BREACH = PUBLISHED.left + FIGURES, PUBLISHED.left + FIGURES + 1
 
 
 @dataclass(frozen=True)
 class Recorded:
+    results: Results
+    """With what History has to say."""
     update: Update = field(default_factory=Update)
     chart: Update = field(default_factory=Update)
-    change: Change | None = None
     rescued: Sequence[RescuedRow] = ()
 
-    @property
-    def notes(self) -> list[str]:
-        cells = ", ".join(f"{sheet}!{address}" for sheet, address, *_ in self.rescued)
-        return [f"The prices give another result for {cells}. The old one is on the {RESCUED} sheet."] * bool(
-            cells
-        )
 
-
-def recorded(given: Given, results: Results, now: dt.datetime) -> Recorded:
-    """Nothing, where the workbook has no History or the prices have no dates."""
+def record_history(given: Given, results: Results, now: dt.datetime) -> Recorded:
+    """Nothing is recorded where the workbook has no History or the prices have no dates."""
     book = given.sheets.book
     if HISTORY not in sheets_of(given.version) or results.data_date is None:
-        return Recorded()
-
-    def table_for(settings: Settings) -> Table:
-        return given.prices.read_with(settings.read_options, book.date1904).table
-
-    series_named = _series_reader(given, results)
-    subject: Subject = (
-        WholeBook(results, results.portfolio, now, series_named)
-        if results.portfolio
-        else SingleSeries(results, now, table_for)
+        return Recorded(results)
+    rows = book.values(HISTORY)
+    headings, no_headings = sheet.mended_headings(rows)
+    published, others = sheet.read_history(rows)
+    today = Today(
+        results,
+        given.settings,
+        now,
+        lambda options: [each.read_with(options, book.date1904).table for each in given.sources],
     )
-    history = History(
-        book.values(HISTORY), subject, lambda entry: result_by_name(entry, series_named, results.settings)
-    )
+    added = additions(today, published.entries, list(others.entries.values()), sheet.place_of)
+    revised, typed = _overwritten(book, published.entries, added)
+    messages = [*added.messages, no_headings, *_messages(revised, typed)]
     return Recorded(
-        Update(list(history.blocks())), Update([history.chart_block()]), history.change(), history.revised
+        replace(results, review=added.review).with_messages(*messages),
+        Update([*headings, *sheet.blocks(rows, added)]),
+        Update([sheet.chart_block(added.track)]),
+        rescued_cells(HISTORY, revised | typed, book.date1904),
     )
 
 
-def _series_reader(given: Given, results: Results) -> SeriesNamed:
-    """Each series is read once, and those of the portfolio are at hand."""
-    held = results.portfolio.valuation.held.series if results.portfolio else ()
-    known = {each.name: each for each in held}
+def _overwritten(
+    book: Book, entries: Mapping[int, Entry], added: Additions
+) -> tuple[dict[Place, Cell], dict[Place, Cell]]:
+    """The results of ours that give way to others, and what a user typed where this run writes."""
+    revised: dict[Place, Cell] = {}
+    typed: dict[Place, Cell] = {}
+    written = {(row, column) for row in added.results for column in (_RESULT, _BREACH)}
+    if added.is_published and added.replaced:
+        written |= {(added.replaced, column) for column in range(PUBLISHED.left, _BREACH + 2)}
+    for row in {row for row, _ in written}:
+        old, new = entries[row], added.results.get(row)
+        is_ours = isinstance(old.result, float) and old.breach in (YES, NO)
+        for column, was, now in (
+            (_RESULT, old.result, new and new.result),
+            (_BREACH, old.breach, new and new.breach),
+        ):
+            if was is not None and (was != now or not is_ours):
+                (revised if is_ours else typed)[row, column] = was
+    if written:
+        formulas = book.formulas(HISTORY).items()
+        typed |= {place: Formula(text, 0) for place, text in formulas if place in written}
+    return revised, typed
 
-    def series_named(name: str) -> CleanSeries:
-        if name not in known:
-            table = next((each.table for each in given.sources if name in each.table.column_names), None)
-            if table is None:
-                raise InputError(f"There are no prices of {name}.")
-            known[name] = table.read_listed(name)
-        return known[name]
 
-    return series_named
+def _messages(revised: Mapping[Place, Cell], typed: Mapping[Place, Cell]) -> Iterator[Message]:
+    if typed:
+        found = in_the_way(cell_names(HISTORY, sorted(typed)))
+        yield warning(f"{found.key}:{HISTORY}", found, found.place)
+    if results := sorted(place for place in revised if place[1] == _RESULT):
+        text = (
+            f"The prices give another result for {cell_names(HISTORY, results)}. The old one is on the "
+            f"{RESCUED} sheet."
+        )
+        if any(column == _BREACH and was == YES for (_, column), was in revised.items()):
+            yield warning("breach-withdrawn", f"A breach is withdrawn. {text}", RESCUED)
+        else:
+            yield note("result-revised", text, RESCUED)

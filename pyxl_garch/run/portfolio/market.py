@@ -78,24 +78,25 @@ def held_market(positions: Positions, prices: Mapping[str, CleanSeries], setting
     column: dict[CleanSeries, int] = {}
     columns = {name: column.setdefault(each, len(column)) for name, each in prices.items()}
     rates, uses = _rates(positions, columns, settings), _uses(positions, columns)
-    samples = [
-        _sample(each, at in rates, uses[at] == {"volatility"}, settings) for each, at in column.items()
-    ]
+    volatilities = {at for at, use in uses.items() if use == {"volatility"}}
+    held = market_of(list(column), rates, volatilities, settings)
+    return replace(held, factors={name: held.market.factors[at] for name, at in columns.items()})
+
+
+def market_of(
+    series: Sequence[CleanSeries], rates: set[int], volatilities: set[int], settings: Settings
+) -> HeldMarket:
+    """The sets have the places of the interest rates, and of what serves only as an implied volatility."""
+    samples = [_sample(each, at in rates, at in volatilities, settings) for at, each in enumerate(series)]
     are_returns = settings.returns == "none"
-    calendar = align(list(column), are_returns)
+    calendar = align(series, are_returns)
     factors = [
         _factor(name, sample, at in rates, settings)
-        for at, (name, sample) in enumerate(zip(_names_apart(list(column)), samples, strict=True))
+        for at, (name, sample) in enumerate(zip(_names_apart(series), samples, strict=True))
     ]
-    y, stand_ins = past_moves(list(column), factors, calendar, are_returns)
-    return HeldMarket(
-        Market(tuple(factors), calendar.dates, calendar.frequency.periods_per_year),
-        tuple(samples),
-        y,
-        calendar,
-        {name: factors[at] for name, at in columns.items()},
-        stand_ins,
-    )
+    y, stand_ins = past_moves(series, factors, calendar, are_returns)
+    market = Market(tuple(factors), calendar.dates, calendar.frequency.periods_per_year)
+    return HeldMarket(market, tuple(samples), y, calendar, {each.name: each for each in factors}, stand_ins)
 
 
 def _names_apart(series: Sequence[CleanSeries]) -> Iterator[str]:

@@ -48,15 +48,10 @@ def analyse_portfolio(
     if y.size < _SLOW_VALUES:
         say = silent
     names = list(book.market.columns)
-    spec = PortfolioSpec(
-        [spec_of(settings)] * len(names),
-        settings.correlation,
-        settings.joint,
-        decay=settings.fixed.get("lambda", RISKMETRICS_DECAY),
-    )
+    spec = portfolio_spec(settings, len(names))
     fit = fit_portfolio(y, names, spec, counted(say, "fitting the portfolio's series"), fits)
     model = MarketModel.of_fit(fit)
-    options = RiskOptions(settings.holding_period, settings.drift, settings.paths, settings.seed)
+    options = risk_options(settings)
     progress = counted(say, "measuring the portfolio's risk")
     risk = portfolio_risk(model, book, settings.levels, options, progress=progress)
     loss = one_period = risk.loss(settings.headline, level)
@@ -91,6 +86,15 @@ def analyse_portfolio(
         messages=unique(messages),
         cash_flow=cash_flow,
     )
+
+
+def portfolio_spec(settings: Settings, series: int) -> PortfolioSpec:
+    decay = settings.fixed.get("lambda", RISKMETRICS_DECAY)
+    return PortfolioSpec([spec_of(settings)] * series, settings.correlation, settings.joint, decay=decay)
+
+
+def risk_options(settings: Settings) -> RiskOptions:
+    return RiskOptions(settings.holding_period, settings.drift, settings.paths, settings.seed)
 
 
 def _named(book: Book, name: str) -> int:

@@ -1,7 +1,7 @@
 """Everything that one run finds about the whole book."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,6 @@ from pyxl_garch.risk.portfolio import PortfolioLoss, PortfolioRisk
 from pyxl_garch.risk.replay import Spell
 from pyxl_garch.risk.sensitivities import NetExposure, net_exposures
 from pyxl_garch.run.portfolio.cash_flow import CashFlow
-from pyxl_garch.run.portfolio.past_holdings import Recorded, recorded, restored
 from pyxl_garch.run.portfolio.valuation import Valuation
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.series.base.grid import Dates
@@ -171,16 +170,3 @@ class PortfolioResults:
         unhedged = self.money(found.risk.total.unhedged.at_risk)
         beside = f", and {unhedged} without the hedges" if found.risk.has_hedges else ""
         return f"Cash flow at risk {found.terms} is {self.money(found.at_risk)}{beside}."
-
-    @property
-    def holdings(self) -> dict[str, float]:
-        """As History keeps them, for a later run."""
-        return recorded(self.book)
-
-    def var_of(self, holdings: Recorded) -> float | None:
-        """Today's headline VaR on an earlier run's `holdings`. None if a series has left the book."""
-        if holdings == self.holdings:
-            return self.loss.var_money
-        if (book := restored(holdings, self.book.market)) is None:
-            return None
-        return replace(self.loss.measure, book=book).losses([self.loss.level])[0].var_money

@@ -43,5 +43,7 @@ PAGE = Page(
     title="History: what was published, and what came next",
     heights={PUBLISHED.top - 1: 30},
 )
+# The first of the columns in which workings that outgrow their cell go on.
+OVERFLOW = 80
 CHART_POINTS = 40
 CHART = Panel(CHART_DATA, 1, 70, repeated("general", 4), CHART_POINTS + 1, since=2)

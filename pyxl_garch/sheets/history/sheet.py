@@ -1,92 +1,159 @@
-"""One run's changes to History. They only add: a figure that was published is never lost."""
+"""The History sheet: its rows as they are read, and a run's additions as cells."""
 
-from collections.abc import Callable, Iterator, Sequence
+import base64
+import datetime as dt
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
+from pyxl_garch.errors import WorkbookError
+from pyxl_garch.messages import Message, warning
+from pyxl_garch.run.history.entry import YES, Entry
+from pyxl_garch.run.history.record import Additions
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.catalogue import HISTORY
 from pyxl_garch.sheets.grid.cells import Block, Value
-from pyxl_garch.sheets.history.change import Change
-from pyxl_garch.sheets.history.page import CHART, CHART_POINTS, FIGURES, OTHER_RUNS, PUBLISHED
-from pyxl_garch.sheets.history.published import Entry, read_history
-from pyxl_garch.sheets.history.subject import Subject
+from pyxl_garch.sheets.grid.layout import Panel
+from pyxl_garch.sheets.history.page import (
+    CHART,
+    CHART_POINTS,
+    FIGURES,
+    HEADINGS,
+    NOTES,
+    OTHER_RUNS,
+    OVERFLOW,
+    PUBLISHED,
+)
 
-BREACH, NO_BREACH = "yes", "no"
-# The results of this many of the latest rows follow a corrected price. Older ones stand.
-_REVISABLE = 10
-# Less than this share of the VaR is the rounding of a history that was adjusted.
-_NEGLIGIBLE = 1e-3
+Rows = Sequence[Sequence[Value]]
+
+# A cell holds 32,767 characters. Longer workings are compressed and, if need be, continued far to the right.
+_PER_CELL = 32_000
+_PACKED = "packed:"
+_LABELS = {
+    column: heading
+    for panel in (PUBLISHED, NOTES, OTHER_RUNS)
+    for column, heading in enumerate(panel.headings, panel.left)
+}
 
 
-class History:
-    """`rows` is the sheet as it stands. `other_result` is for rows that are not about the subject."""
+@dataclass(frozen=True)
+class Listing:
+    """One of the two tables: its entries by sheet row, and the first row below all that stands there."""
 
-    def __init__(
-        self, rows: Sequence[Sequence[Value]], subject: Subject, other_result: Callable[[Entry], float | None]
-    ) -> None:
-        self._subject, self._today = subject, subject.entry
-        self._published, self._others = read_history(rows)
-        self._own = {row: entry for row, entry in self._published.entries.items() if subject.owns(entry)}
-        earlier = [row for row, entry in self._own.items() if entry.date < self._today.date]
-        self._earlier = sorted(earlier, key=lambda row: self._own[row].date)
-        self._outcomes = dict(self._new_outcomes(other_result))
+    entries: dict[int, Entry]
+    free_row: int
 
-    def change(self) -> Change | None:
-        return self._subject.change(self._own[self._earlier[-1]]) if self._earlier else None
 
-    @property
-    def revised(self) -> list[tuple[str, str, Value]]:
-        """The sheet, address and content of each result that gives way to another."""
-        column = letters(PUBLISHED.left + FIGURES)
-        old = {row: self._published.entries[row].result for row in self._outcomes}
-        return [(HISTORY, f"{column}{row}", result) for row, result in old.items() if result is not None]
+def read_history(rows: Rows) -> tuple[Listing, Listing]:
+    """The published rows and the other runs. Users may sort, delete and annotate rows."""
+    return _listing(rows, PUBLISHED), _listing(rows, OTHER_RUNS)
 
-    def blocks(self) -> Iterator[Block]:
-        """In an order that loses nothing if the writer is stopped between any two."""
-        for listing, panel in ((self._published, PUBLISHED), (self._others, OTHER_RUNS)):
-            if listing.lacks_headings:
-                yield Block.of_rows(HISTORY, panel.top - 1, panel.left, [panel.headings])
-        yield from self._todays_blocks()
-        for _, run in groupby(enumerate(sorted(self._outcomes)), lambda pair: pair[1] - pair[0]):
-            rows = [row for _, row in run]
-            outcomes = [(self._outcomes[row].result, self._outcomes[row].breach) for row in rows]
-            yield Block.of_rows(HISTORY, rows[0], PUBLISHED.left + FIGURES, outcomes)
 
-    def chart_block(self) -> Block:
-        entries = [*(self._outcomes.get(row, self._own[row]) for row in self._earlier), self._today]
-        rows: list[list[Value]] = [["Data date", "VaR", "Loss that followed", "Breach"]]
-        for entry in entries[-CHART_POINTS:]:
-            var = entry.var if isinstance(entry.var, float) else None
-            loss = -entry.result if isinstance(entry.result, float) else None
-            rows.append([f"{entry.date:%Y-%m-%d}", var, loss, loss if entry.breach == BREACH else None])
-        return CHART.block(rows)
+def place_of(row: int) -> str:
+    return f"{HISTORY}!A{row}"
 
-    def _todays_blocks(self) -> Iterator[Block]:
-        today = self._today
-        row = max((row for row, entry in self._own.items() if entry.date == today.date), default=None)
-        if row is None:
-            yield Block.of_rows(HISTORY, self._published.free_row, PUBLISHED.left, [today])
-            return
-        standing = self._own[row]
-        if standing.has_figures_of(today):
-            return
-        # A run for a past date has hindsight, so it leaves the row of that date as it was published.
-        is_backdated = any(today.date < entry.date <= self._subject.now for entry in self._own.values())
-        other = today if is_backdated else standing
-        if not any(other.has_figures_of(entry) for entry in self._others.entries.values()):
-            yield Block.of_rows(HISTORY, self._others.free_row, OTHER_RUNS.left, [other[:FIGURES]])
-        if not is_backdated:
-            yield Block.of_rows(HISTORY, row, PUBLISHED.left, [today])
 
-    def _new_outcomes(self, other_result: Callable[[Entry], float | None]) -> Iterator[tuple[int, Entry]]:
-        revisable = self._earlier[-_REVISABLE:]
-        for row, entry in self._published.entries.items():
-            is_open = entry.result is None or (row in revisable and isinstance(entry.result, float))
-            if not is_open or not isinstance(entry.var, float) or entry.date >= self._today.date:
-                continue
-            result = self._subject.result(entry) if row in self._own else other_result(entry)
-            if result is None:
-                continue
-            if isinstance(entry.result, float) and abs(result - entry.result) <= _NEGLIGIBLE * abs(entry.var):
-                continue
-            yield row, entry._replace(result=result, breach=BREACH if -result > entry.var else NO_BREACH)
+def mended_headings(rows: Rows) -> tuple[list[Block], Message | None]:
+    """The headings that were cleared, or a warning if they have no row. Shifted columns are an error."""
+    labels, first = set(_LABELS.values()), min(read_history(rows)[0].entries, default=PUBLISHED.top)
+    near = enumerate(rows[: PUBLISHED.top + 50], 1)
+    top = next((at for at, cells in near if len(labels.intersection(cells)) > len(HEADINGS) // 2), None)
+    if top is None:
+        top = first - 1
+        if top < 1 or any(cell is not None for cell in _cells(rows, top)[: len(HEADINGS)]):
+            text = (
+                f"The row of headings on {HISTORY} was deleted, so columns that are moved would go "
+                f"unnoticed. Insert an empty row above row {first}, and the next run writes them again."
+            )
+            return [], warning("history-headings", text, place_of(first))
+    cells = _cells(rows, top)
+    for column, cell in enumerate(cells[: max(_LABELS)], 1):
+        if cell in labels and cell != _LABELS.get(column):
+            raise _shifted(str(cell), top, column)
+    lacking = [column for column in _LABELS if column > len(cells) or cells[column - 1] is None]
+    return [Block(HISTORY, top, column, [[_LABELS[column]]]) for column in lacking], None
+
+
+def blocks(rows: Rows, added: Additions) -> Iterator[Block]:
+    """In an order that loses nothing if the writer is stopped between any two."""
+    published, others = read_history(rows)
+    if added.other_run:
+        yield Block.of_rows(HISTORY, others.free_row, OTHER_RUNS.left, [added.other_run[:FIGURES]])
+    if added.is_published:
+        row, (first, *rest) = added.replaced or published.free_row, _packed(str(added.today.workings))
+        if rest:
+            used = [at for at, cell in enumerate(_cells(rows, row), 1) if cell is not None]
+            yield Block.of_rows(HISTORY, row, max(OVERFLOW, max(used, default=0) + 1), [rest])
+        entry = added.today._replace(result=None, breach=None, workings=first)
+        yield Block.of_rows(HISTORY, row, PUBLISHED.left, [entry])
+    for _, run in groupby(enumerate(sorted(added.results)), lambda pair: pair[1] - pair[0]):
+        numbers = [row for _, row in run]
+        results = [(added.results[row].result, added.results[row].breach) for row in numbers]
+        yield Block.of_rows(HISTORY, numbers[0], PUBLISHED.left + FIGURES, results)
+
+
+def chart_block(track: Sequence[Entry]) -> Block:
+    rows: list[list[Value]] = [["Data date", "VaR", "Loss that followed", "Breach"]]
+    for entry in track[-CHART_POINTS:]:
+        var = entry.var if isinstance(entry.var, float) else None
+        loss = -entry.result if isinstance(entry.result, float) else None
+        rows.append([f"{entry.date:%Y-%m-%d}", var, loss, loss if entry.breach == YES else None])
+    return CHART.block(rows)
+
+
+def _cells(rows: Rows, row: int) -> Sequence[Value]:
+    return rows[row - 1] if row <= len(rows) else ()
+
+
+def _shifted(heading: str, row: int, column: int) -> WorkbookError:
+    own = min((at for at, each in _LABELS.items() if each == heading), key=lambda at: abs(at - column))
+    mend = f"insert an empty column before {letters(column)}" if column < own else "delete the new column"
+    return WorkbookError(
+        f"Columns were inserted or deleted on {HISTORY}: '{heading}' is in {letters(column)}{row} and "
+        f"belongs in column {letters(own)}, so new figures would stand under the wrong headings. Undo that, "
+        f"or {mend}. The hidden column {letters(len(HEADINGS))}, {HEADINGS[-1]}, is needed. Columns of your "
+        "own may go to the right of both tables."
+    )
+
+
+def _listing(rows: Rows, panel: Panel) -> Listing:
+    width = len(panel.headings)
+    entries, free = {}, panel.top
+    for number, row in enumerate(rows, 1):
+        cells: list[Any] = [*row[panel.left - 1 : panel.left - 1 + width], *[None] * width][:width]
+        if any(cell is not None for cell in cells):
+            free = max(free, number + 1)
+        if isinstance(cells[0], dt.datetime):
+            entries[number] = Entry(*cells)
+    if packed := [number for number, entry in entries.items() if _is_packed(entry.workings)]:
+        # By their marks, since a sort of the table leaves them behind.
+        pieces = dict(str(cell).split(" ", 1) for row in rows for cell in row if _is_packed(cell))
+        for number in packed:
+            entries[number] = entries[number]._replace(workings=_unpacked(entries[number].workings, pieces))
+    return Listing(entries, free)
+
+
+def _is_packed(cell: Value) -> bool:
+    return isinstance(cell, str) and cell.startswith(_PACKED) and " " in cell
+
+
+def _packed(workings: str) -> list[str]:
+    """Each piece is `packed:CHECKSUM:NUMBER`, a space, and some of the Base64 of the zlib of the JSON."""
+    if len(workings) <= _PER_CELL:
+        return [workings]
+    data = workings.encode()
+    text, mark = base64.b64encode(zlib.compress(data)).decode(), f"{_PACKED}{zlib.crc32(data):08x}"
+    return [f"{mark}:{at // _PER_CELL} {text[at : at + _PER_CELL]}" for at in range(0, len(text), _PER_CELL)]
+
+
+def _unpacked(first: Value, pieces: dict[str, str]) -> str | None:
+    mark, texts = str(first).split(" ", 1)[0].rpartition(":")[0], list[str]()
+    while text := pieces.get(f"{mark}:{len(texts)}"):
+        texts.append(text)
+    try:
+        return zlib.decompress(base64.b64decode("".join(texts))).decode()
+    except (ValueError, zlib.error):
+        return None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyxl_garch.models.common import tail_probability
+from pyxl_garch.run.history.review import CORRECTION, Change
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.results import Results
 from pyxl_garch.run.sample import Sample
@@ -12,7 +13,6 @@ from pyxl_garch.run.verdict.grading import Verdict
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import Expr
 from pyxl_garch.sheets.grid.layout import Content
-from pyxl_garch.sheets.history.change import Change
 from pyxl_garch.sheets.portfolio.sheet import headline_link
 from pyxl_garch.sheets.results import summary
 from pyxl_garch.sheets.results.risk import RiskSheet
@@ -71,16 +71,12 @@ def blocks(answer: Answer, warnings: Sequence[str], change: Change | None) -> li
         summary.VERDICT.block([[f"{GRADES[verdict.grade]} {verdict.text}"]]),
         summary.ANSWER_TITLE.block([[answer.caption]]),
         summary.ANSWER.block([[answer.var]]),
-        summary.MEANING.block([[answer.meaning], [change_sentence(change) if change else None]]),
+        summary.MEANING.block([[answer.meaning], [change.sentence() if change else None]]),
         summary.FIRST_WARNINGS.block([line] for line in _first_warnings(warnings)),
     ]
     if change is not None:
         found.append(summary.CHANGE_TITLE.block([[f"Change in VaR since {change.previous_date:%Y-%m-%d}"]]))
-        parts = [(f"From {cause}", amount) for cause, amount in _causes(change).items()]
-        total = change.previous_var + sum(_causes(change).values())
-        found.append(
-            summary.CHANGE.block([["VaR then", change.previous_var], *parts, ["VaR in this run", total]])
-        )
+        found.append(summary.CHANGE.block(_change_rows(change)))
     return found
 
 
@@ -95,24 +91,21 @@ def _odds(results: Results, held: str, sample: Sample | PortfolioResults) -> str
     return f"Expect {held} to lose more than this in one {spell} out of {one_in}."
 
 
-def _causes(change: Change) -> dict[str, float]:
-    markets = (
-        {"volatility and correlations": change.volatility}
-        if change.parameters is None
-        else {"volatility": change.volatility, "the parameters": change.parameters}
-    )
-    return {"the position": change.position, **markets, "settings": change.settings}
-
-
-def change_sentence(change: Change) -> str:
-    causes = _causes(change)
-    moved, since = sum(causes.values()), f"since {change.previous_date:%Y-%m-%d}"
-    amount = f"{abs(moved):,.{0 if abs(change.previous_var) >= 1000 else 2}f}"
-    if not amount.strip("0."):
-        return f"Unchanged {since}."
-    share = f" ({abs(moved / change.previous_var):.1%})" if change.previous_var else ""
-    largest = max(causes, key=lambda cause: causes[cause] * moved)
-    return f"{'Up' if moved > 0 else 'Down'} {amount}{share} {since}, mostly from {largest}."
+def _change_rows(change: Change) -> list[tuple[str, float]]:
+    """Users' formulas point at these rows, so trades and prices share the one that the position had."""
+    moves = [("From volatility and correlations", change.volatility)]
+    trades = [("Of trades and prices, the trades", change.trades)]
+    if (parameters := change.parameters) is not None:
+        moves = [("From volatility", change.volatility - parameters), ("From the parameters", parameters)]
+        trades = []
+    return [
+        ("VaR then", change.previous_var),
+        ("From trades and prices", change.trades + change.prices),
+        *moves,
+        (f"From settings and {CORRECTION}" if change.correction else "From settings", change.settings),
+        ("VaR in this run", change.previous_var + change.total),
+        *trades,
+    ]
 
 
 def _first_warnings(warnings: Sequence[str]) -> list[str]:

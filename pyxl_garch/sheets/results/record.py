@@ -14,7 +14,6 @@ from pyxl_garch.series.base.epoch import excel_epoch
 from pyxl_garch.sheets.catalogue import RECORD, SETTINGS
 from pyxl_garch.sheets.grid.cells import LAST_ROW, Block, Cell, Formula, Value, absolute
 from pyxl_garch.sheets.grid.layout import Page, Panel, figures, repeated
-from pyxl_garch.sheets.history.change import Change
 from pyxl_garch.sheets.inputs.settings import WIDTH
 
 FACTS = figures(RECORD, 1, 1, ("moment", *("general",) * 13))
@@ -44,8 +43,6 @@ class Inputs:
     time: dt.datetime
     format_version: int
     positions: Positions = field(default_factory=Positions)
-    change: Change | None = None
-    """Of the headline VaR since the data date before, where History has one."""
 
 
 class Record:

@@ -1,12 +1,10 @@
 """History: what was published, what came of it, and why the VaR moved."""
 
-import dataclasses
 from unittest import mock
 
 import pytest
 
 from pyxl_garch.errors import WorkbookError
-from pyxl_garch.excel.run import jobs
 from pyxl_garch.sheets import status
 from pyxl_garch.sheets.grid.cells import Update
 from pyxl_garch.sheets.history.page import PUBLISHED
@@ -15,7 +13,7 @@ from tests.support.desk import DAYS, PRICES, STORED, Desk, fresh, rows
 from tests.support.workbooks import built, simulated_prices
 
 OTHER = simulated_prices(400, seed=2)
-PARTS = ("position", "volatility", "parameters", "settings")
+PARTS = ("trades", "prices", "volatility", "settings")
 
 
 def table(stop):
@@ -23,9 +21,7 @@ def table(stop):
 
 
 def change_in(desk, **options):
-    with mock.patch.object(jobs, "lay_out", wraps=jobs.lay_out) as lay_out:
-        desk.run(**options)
-    return lay_out.call_args.args[1].change
+    return desk.run(**options).review.change
 
 
 def test_the_next_result_is_of_the_position_then_held_and_follows_a_corrected_price():
@@ -38,7 +34,8 @@ def test_the_next_result_is_of_the_position_then_held_and_follows_a_corrected_pr
     desk.type("Data", STORED + 2, 2, [PRICES[299] * 1.001])
     desk.run()
     assert (desk.history[0].result, desk.history[0].breach) == (pytest.approx(1000), "no")
-    assert desk.rescued == [["History", f"L{PUBLISHED.top}", first.result]]
+    assert desk.rescued == [["History", "L19", first.result], ["History", "M19", "yes"]]
+    assert "A breach is withdrawn" in desk.warnings
     assert [entry.var for entry in (*desk.other_runs, desk.history[1])] == [second.var, desk.var]
 
 
@@ -79,7 +76,7 @@ def test_another_series_under_the_same_heading_has_no_past():
     ("changes", "moved"),
     [
         ({}, set()),
-        ({"position": -2e6}, {"position"}),
+        ({"position": -2e6}, {"trades", "prices"}),
         ({"model": "gjr", "level": (0.975, None, None)}, {"settings"}),
     ],
 )
@@ -87,12 +84,12 @@ def test_the_change_is_split_by_its_causes(changes, moved):
     desk = Desk()
     (before,) = desk.history
     change = change_in(desk, append=rows(299, 302), **changes)
-    parts = {name: dataclasses.asdict(change)[name] for name in PARTS}
+    parts = {name: getattr(change, name) for name in PARTS}
     assert (change.previous_date, change.previous_var) == (DAYS[299], before.var)
     assert sum(parts.values()) == pytest.approx(desk.var - before.var)
-    assert {name for name, part in parts.items() if part} == {"volatility", "parameters", *moved}
+    assert {name for name, part in parts.items() if part} == {"volatility", *moved}
     held = fresh(rows(0, 302), fixed=before.details["parameters"]).var
-    assert change.volatility == pytest.approx(held - before.var)
+    assert change.volatility - change.parameters == pytest.approx(held - before.var)
     assert change.parameters == pytest.approx(fresh(rows(0, 302)).var - held, abs=0.01)
 
 
@@ -107,7 +104,7 @@ def test_the_change_is_explained_with_regressors_and_after_a_search(changes):
     desk = fresh(table(301), column="Gold", **changes)
     (before,) = desk.history
     change = change_in(desk, append=table(302), position=2e6)
-    assert change.position == pytest.approx(desk.var / 2)
+    assert change.trades + change.prices == pytest.approx(desk.var / 2)
     assert change.settings == 0
     assert abs(change.parameters) < 0.05 * before.var
 
@@ -126,7 +123,7 @@ def test_a_portfolio_records_its_total_and_the_limit_applies_to_it():
     profit = 3e6 * (PRICES[300] / PRICES[299] - 1) - 4e6 * (OTHER[300] / OTHER[299] - 1)
     assert desk.history[0].result == pytest.approx(profit)
     unchanged = fresh(table(301), positions=book(3e6)).results.portfolio.loss.var_money
-    assert (change.volatility, change.position) == pytest.approx(
+    assert (change.volatility, change.trades + change.prices) == pytest.approx(
         (unchanged - first, desk.history[1].var - unchanged)
     )
     assert change.parameters is None

@@ -15,7 +15,7 @@ from pyxl_garch.excel.upgrade.template import Template
 from pyxl_garch.sheets import status
 from pyxl_garch.sheets.catalogue import ALL, FORMAT_VERSION, GENERATED, RESCUED_HEADER_ROW
 from pyxl_garch.sheets.grid.cells import Block, Update
-from pyxl_garch.sheets.history.published import read_history
+from pyxl_garch.sheets.history.sheet import read_history
 from pyxl_garch.sheets.pages import PAGES
 from tests.support.button import opened_with_button
 from tests.support.command import run

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from pyxl_garch.errors import InputError
+from pyxl_garch.run.history.next_result import Periods, book_result
+from pyxl_garch.run.history.past_book import PastBook, workings_of
 from pyxl_garch.run.portfolio.alignment import align
 from pyxl_garch.run.portfolio.closing_hours import closing_hours_warning
-from pyxl_garch.run.portfolio.past_holdings import profit_after, recorded
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.files import load_grid
 from pyxl_garch.series.table import parse_table
@@ -158,18 +159,16 @@ def test_closing_hours_of_real_markets(shared_data, file, names, start):
     assert closing_hours_warning(y, [each.name for each in series]).partition(" by a day")[0] == start
 
 
-def test_an_earlier_book_is_measured_on_this_run():
-    today = analysed(PRICES, ["Alpha", 3e6], ["Beta", -1e6, None, *DIVIDED], correlation="constant")
-    earlier = analysed(PRICES, ["Alpha", 1e6], ["Beta", 2e6, None, *DIVIDED], correlation="constant")
-    assert today.var_of(earlier.holdings) == pytest.approx(earlier.loss.var_money)
-    assert today.var_of({'[["Gone","log",1,1]]': 1.0}) is None
+def profit_after(details, named, date, settings):
+    found = book_result(PastBook(date.astype("datetime64[ms]"), details, named), settings, Periods())
+    return found and found.profit
 
 
 @pytest.mark.parametrize("returns", ["log", "simple", "difference"])
 def test_an_earlier_book_is_replayed_on_the_dates_that_its_series_share(returns):
     prices = without("Alpha", [len(PRICES) - 2])
     book = valued(prices, ["Alpha", 1e6], ["Beta", 2e6, None, *DIVIDED], returns=returns)
-    holdings, dates = recorded(book.book), book.held.calendar.dates
+    holdings, dates = workings_of(book), book.held.calendar.dates
     named = {each.name: each for each in book.held.series}.get
 
     def after(date, periods):
@@ -196,7 +195,7 @@ def test_holdings_that_release_1_1_recorded_are_read():
         '[["USD per EUR","log",-1.0,1.0]]': 1e6,
     }
     named = {each.name: each for each in book.held.series}.get
-    assert profit_after(old, named, book.held.calendar.dates[-2], Settings()) == pytest.approx(
+    assert profit_after({"holdings": old}, named, book.held.calendar.dates[-2], Settings()) == pytest.approx(
         profits(book)[-1]
     )
 

@@ -1,0 +1,1 @@
+"""What each run published, what came of it, and why the VaR has changed since."""
