@@ -26,6 +26,7 @@ from templates.positions import write_positions
 from templates.printing import set_up_page
 from templates.series_charts import add_charts
 from templates.settings import write_settings
+from templates.stress import write_stress
 from templates.vba_project import BUTTON_MACRO, XLWINGS_CONF, vba_project_bytes
 from templates.volatility import write_volatility
 
@@ -58,6 +59,7 @@ def template_bytes(macros: bool) -> bytes:
         write_portfolio(book, sheets, formats)
         write_history(book, sheets, formats)
         write_volatility(book, sheets, formats)
+        write_stress(book, sheets, formats)
         add_charts(book, sheets)
         _define_names(book)
         if macros:

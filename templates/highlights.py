@@ -11,7 +11,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets import report, status
-from pyxl_garch.sheets.catalogue import MODEL, PORTFOLIO, REPORT, SCENARIOS, SUMMARY
+from pyxl_garch.sheets.catalogue import MODEL, PORTFOLIO, REPORT, SCENARIOS, STRESS, SUMMARY
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.layout import INDENT, Page, Panel, Style
 from pyxl_garch.sheets.model import page as model
@@ -113,6 +113,8 @@ _BY_STYLE: dict[Style, Sequence[Cases]] = {
 
 def highlight(sheet: Worksheet, page: Page, formats: Formats) -> None:
     own = {MODEL: _model_areas, PORTFOLIO: portfolio_areas, SCENARIOS: scenarios_areas}.get(page.sheet)
+    if page.sheet == STRESS:  # Its looks go by the kind of row: see templates/stress.py.
+        return
     for (top, left, bottom, right), aspects in own() if own else _areas(page):
         corner = f"{letters(left)}{top}"
         for cases in product(*([*aspect, None] for aspect in aspects)):

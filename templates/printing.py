@@ -28,6 +28,7 @@ _PRINT_AREAS = {
     names.VOLATILITY: "A1:H73",
     names.FORECAST: "A1:N46",
     names.BACKTEST: "A1:S52",
+    names.SHOCKS: "A1:W50",
     names.SCENARIOS: "A1:AG50",
 }
 

@@ -16,6 +16,7 @@ from pyxl_garch.cli.flags import (
     positions_flag,
     setting_flags,
     sheet_flag,
+    stress_flag,
 )
 from pyxl_garch.cli.progress import progress_line
 from pyxl_garch.run.progress import Say
@@ -32,11 +33,13 @@ if TYPE_CHECKING:
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
 @sheet_flag
 @positions_flag
+@stress_flag
 def command(
     data: tuple[Path, ...] | None,
     as_json: bool,
     sheet: str | None,
     positions: Path | None,
+    stress: Path | None,
     changes: dict[str, Any],
 ) -> None:
     """Fit a model to the series in DATA, or to --ticker, and print the report."""
@@ -44,7 +47,7 @@ def command(
     fixed = {name: value for name, value in changes.get("fixed", {}).items() if value is not None}
     settings = replace(Settings(**changes), fixed=fixed)
     with progress_line() as say:
-        results = _analyse(data, sheet, positions, settings, say)
+        results = _analyse(data, sheet, positions, stress, settings, say)
     from pyxl_garch.cli.json_report import json_report
     from pyxl_garch.cli.text_report import text_report
 
@@ -58,12 +61,21 @@ def command(
 
 
 def _analyse(
-    data: tuple[Path, ...] | None, sheet: str | None, positions: Path | None, settings: Settings, say: Say
+    data: tuple[Path, ...] | None,
+    sheet: str | None,
+    positions: Path | None,
+    stress: Path | None,
+    settings: Settings,
+    say: Say,
 ) -> "Results":
+    from pyxl_garch.run.stress.typed import NO_SCENARIOS, read_scenarios
+    from pyxl_garch.series.files import load_grid
+
+    scenarios = read_scenarios(load_grid(stress), settings.date_order) if stress else NO_SCENARIOS
     if positions is not None:
         from pyxl_garch.cli.portfolio_input import analyse_positions
 
-        return analyse_positions(positions, data, sheet, settings, say)
+        return analyse_positions(positions, data, sheet, settings, say, scenarios)
     from pyxl_garch.cli.inputs import read_input
 
     given = read_input(data, sheet, settings, say)
@@ -72,4 +84,10 @@ def _analyse(
     from pyxl_garch.run.assembly import assemble
 
     series = analyse_series(chosen_series(given.table, settings), settings, say, given.table)
-    return assemble(series, messages=(*given.warnings, *given.notes), today=dt.date.today())
+    return assemble(
+        series,
+        tables=[given.table],
+        scenarios=scenarios,
+        messages=(*given.warnings, *given.notes),
+        today=dt.date.today(),
+    )

@@ -9,7 +9,7 @@ import click
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.run.declaration import Setting
-from pyxl_garch.run.setting_types import Choice, Day, Keys, Several, Text, YesNo, to_number
+from pyxl_garch.run.setting_types import AmountsByName, Choice, Day, Keys, Several, Text, YesNo, to_number
 from pyxl_garch.run.settings import EVERY_PARAMETER, PRESETS, SETTINGS
 
 Handler: TypeAlias = Callable[..., Any]
@@ -30,6 +30,12 @@ positions_flag = click.option(
     metavar="FILE",
     type=click.Path(path_type=Path, readable=False),
     help="A table of what you hold, with the columns Series and Position, for the portfolio's VaR.",
+)
+stress_flag = click.option(
+    "--stress",
+    metavar="FILE",
+    type=click.Path(path_type=Path, readable=False),
+    help="A table of scenarios, with the columns Scenario, Series, Move, From, To and Others.",
 )
 
 
@@ -89,6 +95,9 @@ def _flag(setting: Setting) -> Flag:
     if isinstance(setting.kind, YesNo):
         both = f"{setting.flag}/--no-{setting.flag[2:]}"
         flag = Flag([both, setting.name], default=None, help=_help(setting))
+    elif isinstance(setting.kind, AmountsByName):
+        text = "The most VaR that a Group of positions may have. Repeatable. GROUP= drops a stored limit."
+        flag = Flag([setting.flag, setting.name], metavar="GROUP=MONEY", multiple=True, help=text)
     elif isinstance(setting.kind, Keys):
         text = 'Accept the warning that shows this [key]. Repeatable. "" clears those that a workbook has.'
         flag = Flag([setting.flag, setting.name], metavar="KEY", multiple=True, help=text)
@@ -153,6 +162,8 @@ def _changes(settings: list[Setting], given: Mapping[str, Any]) -> dict[str, Any
         raw = given[setting.name]
         if isinstance(setting.kind, Keys):
             raw = " ".join(raw) if raw else None
+        elif isinstance(setting.kind, AmountsByName):
+            raw = "; ".join(filter(None, raw)) if raw else None
         if raw is not None:
             changes[setting.name] = setting.parse(raw, setting.flag)
     if given.get("fix"):

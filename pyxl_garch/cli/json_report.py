@@ -7,7 +7,7 @@ from pyxl_garch.models.result import Estimate
 from pyxl_garch.models.selection.compare import Contender
 from pyxl_garch.models.selection.search import Search
 from pyxl_garch.models.spec import Spec
-from pyxl_garch.run.document import book_document, verdict_document
+from pyxl_garch.run.document import book_document, series_stress_document, verdict_document
 from pyxl_garch.run.headline import (
     Document,
     backtest_document,
@@ -45,6 +45,7 @@ def json_report(results: Results) -> Document:
         },
         "comparison": _comparison(results),
         "search": results.search and _search(results.search),
+        **series_stress_document(results),
         **({"portfolio": book_document(results)} if results.portfolio else {}),
     }
 

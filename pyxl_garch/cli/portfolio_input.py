@@ -14,6 +14,7 @@ from pyxl_garch.run.positions.table import Positions, load_positions
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.results import Results, SeriesResults
 from pyxl_garch.run.settings import Settings
+from pyxl_garch.run.stress.typed import TypedScenarios
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.files import load_prices
@@ -22,7 +23,12 @@ from pyxl_garch.series.table import Table, parse_table
 
 
 def analyse_positions(
-    path: Path, data: tuple[Path, ...] | None, sheet: str | None, settings: Settings, say: Say
+    path: Path,
+    data: tuple[Path, ...] | None,
+    sheet: str | None,
+    settings: Settings,
+    say: Say,
+    scenarios: TypedScenarios,
 ) -> Results:
     """The series in detail is that of Column, or else the first one held that can be fitted."""
     say("reading the data")
@@ -48,7 +54,15 @@ def analyse_positions(
         results = _first_that_fits(positions, prices, tables[0], settings, say)
     messages = [*(warning(key_of("not-found", name), why) for name, why in missing.items()), *notes]
     return assemble(
-        results, positions, tables, settings, say, missing, messages=messages, today=dt.date.today()
+        results,
+        positions,
+        tables,
+        settings,
+        say,
+        missing,
+        scenarios=scenarios,
+        messages=messages,
+        today=dt.date.today(),
     )
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 ALL_FAILED, SOME_FAILED = 1, 3
 _FIGURES = ("data_date", "headline", "portfolio", "var_limit", "verdict", "last_result", "change")
+_STRESS = ("stress", "stress_ladder", "reverse_stress")
 
 
 @click.command("refresh", cls=flags.SectionedCommand)
@@ -30,6 +31,7 @@ _FIGURES = ("data_date", "headline", "portfolio", "var_limit", "verdict", "last_
 @click.option("--data", metavar="FILE", help="Replace the prices on Data with a file's or folder's.")
 @flags.sheet_flag
 @flags.positions_flag
+@flags.stress_flag
 @click.option("--download", is_flag=True, help="Fetch the tickers afresh. Without it, stored prices serve.")
 @click.option("-o", "--output", metavar="OUT", help="Save here instead: a file, or a folder for several.")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcomes as JSON.")
@@ -43,6 +45,7 @@ def command(
     data: str | None,
     sheet: str | None,
     positions: Path | None,
+    stress: Path | None,
     download: bool,
     output: str | None,
     as_json: bool,
@@ -56,7 +59,7 @@ def command(
     Exit code: 0 all refreshed, 1 none refreshed, 2 a mistake in the command, 3 some refreshed and some not.
     """
     request = Request(
-        changes, _path(data), sheet, download, _path(append), positions, _figures if as_json else None
+        changes, _path(data), sheet, download, _path(append), positions, _figures if as_json else None, stress
     )
     flags.check_one_source(request.data or request.append, sheet, changes)
     if data is not None and (download or append is not None):
@@ -137,7 +140,7 @@ def _report(outcome: Outcome, as_json: bool, notes: Sequence[str] = ()) -> None:
 
 def _figures(results: "Results") -> dict[str, Any]:
     # Imported here, so that a parent that only hands out work never loads the kernels.
-    from pyxl_garch.run.document import book_document, verdict_document
+    from pyxl_garch.run.document import book_document, series_stress_document, verdict_document
     from pyxl_garch.run.headline import headline_document
 
     day, limit, var = results.data_date, results.settings.var_limit, results.lead_var
@@ -148,6 +151,7 @@ def _figures(results: "Results") -> dict[str, Any]:
         "portfolio": book_document(results),
         **verdict_document(results),
         **results.review.document(),
+        **series_stress_document(results),
         "var_limit": None if limit is None else {"limit": limit, "var_money": var, "exceeded": is_over},
     }
 
@@ -159,7 +163,7 @@ def _as_json(outcome: Outcome) -> dict[str, Any]:
         "status": outcome.status,
         "message": outcome.message,
         "cause": outcome.cause,
-        **{key: outcome.figures.get(key) for key in _FIGURES},
+        **{key: outcome.figures.get(key) for key in (*_FIGURES, *_STRESS)},
         **{key: outcome.figures.get(key, []) for key in ("messages", "accepted")},
         "warnings": outcome.warnings,
         "notes": outcome.notes,

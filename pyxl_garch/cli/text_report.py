@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from pyxl_garch.cli.portfolio_report import portfolio_lines
+from pyxl_garch.cli.stress_report import stress_lines
 from pyxl_garch.cli.text_layout import figure, paragraphs, sections, table
 from pyxl_garch.models.common import Check, percent
 from pyxl_garch.models.selection.compare import Contender
@@ -34,6 +35,7 @@ def text_report(results: Results) -> str:
     return sections(
         [
             *answer,
+            ("Stress", stress_lines(results)),
             ("Volatility outlook, annualised, with its 80% range", _outlook(results)),
             (f"Parameters, with {results.settings.std_errors} standard errors", _parameters(results)),
             ("Forecast of volatility", _forecast(results)),

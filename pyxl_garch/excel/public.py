@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pyxl_garch.errors import InputError
 from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.headless.saving import identity
-from pyxl_garch.excel.python_inputs import Table, changes_from, positions_grid, prices_grid
+from pyxl_garch.excel.python_inputs import Table, changes_from, positions_grid, prices_grid, scenarios_grid
 from pyxl_garch.excel.run import jobs
 from pyxl_garch.excel.run.batch import check_replaceable
 from pyxl_garch.run.document import book_document
@@ -46,6 +46,7 @@ def build(
     data: "Table | None" = None,
     *,
     positions: "Table | Mapping[str, float] | None" = None,
+    stress: "Table | None" = None,
     sheet: str | int | None = None,
     force: bool = False,
     **settings: Any,
@@ -56,6 +57,7 @@ def build(
         output: The file to write: .xlsm, or .xlsx for one without macros.
         data: The prices: a file, a Series or a DataFrame. Without them or a `ticker`, the sample serves.
         positions: A file or DataFrame like the Positions sheet, or amounts of money by series.
+        stress: A file or DataFrame of scenarios, like those typed on the Stress sheet.
         sheet: Which sheet of the file of prices to read, by name or by number from 1.
         force: Overwrite `output` if it exists.
         **settings: Those of the command line, with underscores (`holding_period=10`), as Python values or
@@ -73,6 +75,7 @@ def build(
         changes=changes_from(settings),
         data=prices_grid(data, "data", sheet),
         positions=positions_grid(positions),
+        stress=scenarios_grid(stress),
         force=force,
     )
     return _run(results)
@@ -84,6 +87,7 @@ def refresh(
     data: "Table | None" = None,
     append: "Table | None" = None,
     positions: "Table | Mapping[str, float] | None" = None,
+    stress: "Table | None" = None,
     sheet: str | int | None = None,
     download: bool = False,
     output: str | os.PathLike[str] | None = None,
@@ -98,6 +102,7 @@ def refresh(
         data: Prices to replace those on Data: a file, a Series or a DataFrame.
         append: Prices to merge into Data, by date and series.
         positions: To replace those on Positions. As for `build`.
+        stress: To replace the scenarios typed on Stress. As for `build`.
         sheet: Which sheet of the file of prices to read.
         download: Fetch the tickers afresh. Otherwise stored prices serve.
         output: Save here, and leave `book` alone. For a path only.
@@ -115,6 +120,7 @@ def refresh(
         "data": prices_grid(data, "data", sheet),
         "append": prices_grid(append, "append", sheet),
         "positions": positions_grid(positions),
+        "stress": scenarios_grid(stress),
         "download": download,
     }
     if download and data is not None:

@@ -73,6 +73,14 @@ def positions_grid(positions: "Table | Mapping[str, float] | None") -> Grid | No
     return Grid.from_sheet("positions", [["Series", "Position"], *rows])
 
 
+def scenarios_grid(scenarios: "Table | None") -> Grid | None:
+    if scenarios is None or isinstance(scenarios, str | os.PathLike):
+        return None if scenarios is None else load_grid(scenarios)
+    if not hasattr(scenarios, "columns"):
+        raise InputError(f"stress is a {type(scenarios).__name__}. It must be a path or a DataFrame.")
+    return _grid(scenarios, "stress", "Scenario")
+
+
 def _grid(frame: "pd.DataFrame", name: str, index_heading: str) -> Grid:
     headings = [" ".join(map(str, each)) if isinstance(each, tuple) else str(each) for each in frame.columns]
     columns = [column for _, column in frame.items()]

@@ -8,11 +8,15 @@ from pyxl_garch.messages import Message
 from pyxl_garch.models.spec import Spec
 from pyxl_garch.run.portfolio.measuring import analyse_portfolio
 from pyxl_garch.run.portfolio.valuation import value_positions
-from pyxl_garch.run.positions.held_series import held_series
+from pyxl_garch.run.positions.held_series import Catalogue, held_series
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.run.progress import Say, silent
 from pyxl_garch.run.results import Results, SeriesResults
 from pyxl_garch.run.settings import Settings
+from pyxl_garch.run.stress.limits import Limit, group_limits
+from pyxl_garch.run.stress.market import StressMarket
+from pyxl_garch.run.stress.results import no_money, stress_of
+from pyxl_garch.run.stress.typed import NO_SCENARIOS, TypedScenarios
 from pyxl_garch.run.verdict import alarms
 from pyxl_garch.run.verdict.evidence import book_evidence
 from pyxl_garch.series.table import Table
@@ -26,6 +30,7 @@ def assemble(
     say: Say = silent,
     missing: Mapping[str, str] | None = None,
     *,
+    scenarios: TypedScenarios = NO_SCENARIOS,
     messages: Sequence[Message] = (),
     today: dt.date | None = None,
 ) -> Results:
@@ -47,6 +52,7 @@ def assemble(
         portfolio_evidence=book_evidence(portfolio) if portfolio else None,
         run_messages=tuple(messages),
     )
+    results = _with_limits(_with_stress(results, tables, scenarios, settings), settings)
     slip = None
     if today:
         slip = alarms.misdated(series.sample.series, today)
@@ -54,6 +60,30 @@ def assemble(
     return results.with_messages(
         alarms.over_limit(results.lead_var, settings.var_limit, results.data_date), slip
     )
+
+
+def _with_stress(
+    results: Results, tables: Sequence[Table], scenarios: TypedScenarios, settings: Settings
+) -> Results:
+    portfolio, sample = results.portfolio, results.sample
+    if not tables:
+        return results
+    if portfolio:
+        market = StressMarket.of_book(portfolio.valuation, Catalogue(*tables), settings)
+    elif sample.exposure.kind == "unknown":
+        return results.with_messages(*no_money(scenarios, sample.exposure.note))
+    else:
+        market = StressMarket.of_series(sample, Catalogue(*tables), results.settings)
+    loss = portfolio.loss if portfolio else results.headline_loss
+    stress = stress_of(market, scenarios, loss.var_money, loss.es_money, settings.stress_loss)
+    return replace(results, stress=stress).with_messages(*stress.messages)
+
+
+def _with_limits(results: Results, settings: Settings) -> Results:
+    limits, messages = group_limits(results.portfolio, settings)
+    if settings.var_limit is not None and results.lead_var is not None:
+        limits.insert(0, Limit("", results.lead_var, settings.var_limit))
+    return replace(results, limits=tuple(limits)).with_messages(*messages)
 
 
 def _for_margins(settings: Settings, spec: Spec) -> Settings:

@@ -21,6 +21,8 @@ from pyxl_garch.run.overview import OverviewRow
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.sample import Sample
 from pyxl_garch.run.settings import Settings
+from pyxl_garch.run.stress.limits import Limit
+from pyxl_garch.run.stress.results import StressResults
 from pyxl_garch.run.verdict.acceptance import accepted_among, idle_keys
 from pyxl_garch.run.verdict.grading import Evidence, Verdict, verdict
 from pyxl_garch.run.verdict.volatility import volatility_verdict
@@ -82,6 +84,10 @@ class Results(SeriesResults):
 
     portfolio: PortfolioResults | None = None
     portfolio_evidence: Evidence | None = None
+    stress: StressResults | None = None
+    """Of the book, or else of the Position in this series. None where there are no figures in money."""
+    limits: tuple[Limit, ...] = ()
+    """That on the leading VaR, and then those of groups with the most used first."""
     run_messages: tuple[Message, ...] = ()
     """Of the inputs and the workbook. A doubt among them lowers every verdict."""
     review: Review = field(default_factory=Review)

@@ -6,6 +6,8 @@
 import datetime as dt
 import math
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -89,6 +91,43 @@ class Keys:
         words = (word.removesuffix(";") for word in re.split(r"[,\s]+|(?<=\]);", str(raw)))
         keys = (word[1:].removesuffix("]") if word.startswith("[") else word for word in words)
         return tuple(dict.fromkeys(filter(None, keys)))
+
+
+@dataclass(frozen=True)
+class AmountsByName:
+    """Kept as text, such as "Equities=50000; Rates=20000". A name with no amount takes that one out."""
+
+    expected = "GROUP=MONEY, such as Equities=50000; Rates=20000, without thousands separators"
+
+    def parse(self, raw: object) -> str:
+        return self._written(self.amounts(raw))
+
+    def merged(self, stored: object, given: str) -> str | None:
+        """Setting one limit must not drop the others."""
+        new = self.amounts(given)
+        with suppress(ValueError):
+            named = {name.casefold() for name in new}
+            new = {
+                name: at for name, at in self.amounts(stored).items() if name.casefold() not in named
+            } | new
+        return self._written({name: at for name, at in new.items() if at is not None}) or None
+
+    def amounts(self, raw: object) -> dict[str, float | None]:
+        if isinstance(raw, Mapping):
+            raw = ";".join(f"{name}={'' if at is None else at}" for name, at in raw.items())
+        found: dict[str, float | None] = {}
+        for part in re.split(r"[;\n]", re.sub(r"(=[\s\d.]+),(?=\s*[^\s\d])", r"\1;", str(raw or ""))):
+            if part.strip():
+                name, amount = (" ".join(each.split()) for each in part.split("="))
+                if not name or "%" in amount:
+                    raise ValueError(raw)
+                found[name] = Number(0, 1e18, is_amount=True).parse(amount) if amount else None
+        return found
+
+    def _written(self, amounts: Mapping[str, float | None]) -> str:
+        # Three decimals would read back as a thousands separator.
+        texts = {name: "" if at is None else f"{at:.15g}" for name, at in amounts.items()}
+        return "; ".join(name + "=" + re.sub(r"(\.\d{3})$", r"\g<1>0", text) for name, text in texts.items())
 
 
 @dataclass(frozen=True)

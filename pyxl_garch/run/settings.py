@@ -8,6 +8,7 @@ from typing import Any
 from pyxl_garch.models.variance import MODELS
 from pyxl_garch.run.declaration import Setting, declare
 from pyxl_garch.run.setting_types import (
+    AmountsByName,
     Choice,
     CurrencyCode,
     Day,
@@ -332,6 +333,13 @@ class Settings:
         ("Position columns", "For a broker's table: Series=Code, Quantity=Held. Blank: found for you."),
         since=3,
     )
+    stress_loss: float | None = declare(
+        PORTFOLIO,
+        Number(0, 1e18, is_amount=True),
+        None,
+        ("Stress loss", "In money. Stress shows the likeliest moves that lose so much. Blank: the ES."),
+        since=3,
+    )
     max_age: int | None = declare(
         ALARMS,
         Whole(0, 100_000),
@@ -345,6 +353,13 @@ class Settings:
         None,
         ("VaR limit", "In money. Summary turns red when the headline VaR is above it. Blank: no limit."),
         since=2,
+    )
+    limit: str | None = declare(
+        ALARMS,
+        AmountsByName(),
+        None,
+        ("Group limits", "The most VaR that each Group on Positions may have: Equities=50000; Rates=20000."),
+        since=3,
     )
     accept: tuple[str, ...] = declare(
         ALARMS,

@@ -21,6 +21,8 @@ POSITIONS = "Positions"
 PORTFOLIO = "Portfolio"
 SCENARIOS = "Scenarios"
 VOLATILITY = "Volatility"
+STRESS = "Stress"
+SHOCKS = "Shocks"
 HISTORY = "History"
 MODEL = "Model"
 FORECAST = "Forecast"
@@ -101,6 +103,13 @@ _SHEETS = (
         since=3,
         in_use="sheets.workbook:if_room",
     ),
+    _results(
+        STRESS,
+        "stress.pages:STRESS_PAGE",
+        "workbook:stress_blocks",
+        since=3,
+        in_use="sheets.workbook:if_room",
+    ),
     Sheet(HISTORY, Role.LOG, since=2, page="sheets.history.page:PAGE", in_use="sheets.workbook:has_past"),
     _results(MODEL, "model.page:PAGE", "workbook:model_blocks", in_use=True),
     _results(FORECAST, "results.forecast:PAGE", "workbook:forecast_blocks"),
@@ -111,6 +120,8 @@ _SHEETS = (
     _results(OVERVIEW, "results.overview:PAGE", "workbook:overview_blocks"),
     # Portfolio's renderer fills this too: they are one calculation.
     Sheet(SCENARIOS, Role.RESULTS, since=2, page="sheets.portfolio.pages:SCENARIOS_PAGE"),
+    # And that of Stress fills this.
+    Sheet(SHOCKS, Role.RESULTS, since=3, page="sheets.stress.pages:SHOCKS_PAGE"),
     Sheet(DOWNLOADS, Role.LOG, in_use="sheets.workbook:has_ticker"),
     # Shown by the run that writes to it.
     Sheet(RESCUED, Role.LOG),

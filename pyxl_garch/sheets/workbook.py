@@ -16,6 +16,8 @@ from pyxl_garch.sheets.catalogue import (
     RISK,
     SCENARIOS,
     SHEETS,
+    SHOCKS,
+    STRESS,
     load,
     sheets_of,
 )
@@ -30,6 +32,7 @@ from pyxl_garch.sheets.results.forecast import ForecastSheet
 from pyxl_garch.sheets.results.live_checks import LiveChecks
 from pyxl_garch.sheets.results.record import Inputs, Record
 from pyxl_garch.sheets.results.risk import RiskSheet
+from pyxl_garch.sheets.stress.sheet import StressSheet
 from pyxl_garch.sheets.volatility.sheet import VolatilitySheet
 
 
@@ -55,6 +58,10 @@ class Rendering:
     @cached_property
     def risk(self) -> RiskSheet:
         return RiskSheet(self.results, self.model, self.forecast, self.inputs.format_version)
+
+    @cached_property
+    def stress(self) -> StressSheet:
+        return StressSheet(self.results, self.inputs)
 
     @cached_property
     def record(self) -> Record:
@@ -123,6 +130,10 @@ def summary_blocks(run: Rendering) -> list[Block]:
 def book_blocks(run: Rendering) -> list[Block]:
     blocks = portfolio_blocks(run.results.portfolio, run.inputs.positions)
     return [*blocks, run.banner(PORTFOLIO), run.banner(SCENARIOS)]
+
+
+def stress_blocks(run: Rendering) -> list[Block]:
+    return [*run.stress.blocks(), *run.heading(STRESS, run.stress.description), run.banner(SHOCKS)]
 
 
 def model_blocks(run: Rendering) -> list[Block]:

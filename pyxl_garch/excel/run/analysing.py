@@ -46,7 +46,15 @@ def analyse_inputs(given: Given, say: Say) -> tuple[Results, str]:
     ]
     tables, missing = [each.table for each in given.sources], given.sources[-1].missing
     results = assemble(
-        detail, given.positions, tables, given.settings, say, missing, messages=messages, today=today
+        detail,
+        given.positions,
+        tables,
+        given.settings,
+        say,
+        missing,
+        scenarios=given.scenarios,
+        messages=messages,
+        today=today,
     )
     memo = last.after(series, given.settings, label, given.request.is_sample)
     if misdated(series, today):

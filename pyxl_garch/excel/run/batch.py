@@ -36,6 +36,7 @@ class Request:
     positions: Path | None = None
     figures: "Callable[[Results], Mapping[str, Any]] | None" = None
     """Makes the outcome's figures, in the process that has the results."""
+    stress: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def _refresh(job: Job, request: Request, progress: Callable[[str], None]) -> Out
     # Imported here, so that a parent that only hands out work never loads the kernels.
     from pyxl_garch.excel.headless.book import FileBook
     from pyxl_garch.excel.run.jobs import regenerate
-    from pyxl_garch.series.files import load_prices
+    from pyxl_garch.series.files import load_grid, load_prices
 
     if job.path.is_dir():
         raise InputError(f"The folder {job.path} has no .xlsm or .xlsx workbooks in it. Check its name.")
@@ -95,6 +96,7 @@ def _refresh(job: Job, request: Request, progress: Callable[[str], None]) -> Out
         data=data,
         append=append,
         positions=request.positions,
+        stress=load_grid(request.stress) if request.stress else None,
         download=request.download,
         progress=progress,
     )

@@ -33,6 +33,7 @@ def regenerate(
     data: Grid | None = None,
     append: Grid | None = None,
     positions: Path | Grid | None = None,
+    stress: Grid | None = None,
     download: bool = False,
     is_sample: bool = False,
     progress: Say = silent,
@@ -41,11 +42,12 @@ def regenerate(
     """Nothing is written unless everything before it succeeds.
 
     `changes` are stored on Settings, `data` replaces the prices on Data, `append` is merged into them,
-    `positions` replace those on Positions, and `download` fetches tickers afresh. `now` is in UTC.
+    `positions` replace those on Positions, `stress` the scenarios typed on Stress, and `download`
+    fetches tickers afresh. `now` is in UTC.
     """
     now = now or dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)
     progress("reading the prices")
-    arguments = Arguments(changes or {}, data, append, positions, download, is_sample)
+    arguments = Arguments(changes or {}, data, append, positions, download, is_sample, stress)
     given = read_inputs(book, arguments, now, progress)
     results, memo = analyse_inputs(given, progress)
     progress("writing the sheets")
@@ -60,6 +62,7 @@ def regenerate(
         now,
         version,
         given.positions,
+        stress_rows=given.scenarios.rows,
     )
     update = joined(history.update, given.update, lay_out(results, inputs), history.chart)
     saved = [*given.messages.rescued, *history.rescued]
@@ -83,6 +86,7 @@ def build(
     changes: Mapping[str, Any] | None = None,
     data: Grid | None = None,
     positions: Path | Grid | None = None,
+    stress: Grid | None = None,
     force: bool = False,
     progress: Say = silent,
     now: dt.datetime | None = None,
@@ -99,7 +103,14 @@ def build(
     if is_sample:
         data = load_grid(sample_path())
     results = regenerate(
-        book, changes=changes, data=data, positions=positions, is_sample=is_sample, progress=progress, now=now
+        book,
+        changes=changes,
+        data=data,
+        positions=positions,
+        stress=stress,
+        is_sample=is_sample,
+        progress=progress,
+        now=now,
     )
     book.save(output)
     return results

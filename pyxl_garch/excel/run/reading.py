@@ -14,12 +14,14 @@ from pyxl_garch.excel.run.last_run import LastRun
 from pyxl_garch.excel.run.positions import from_file, on_sheet
 from pyxl_garch.excel.run.preparing import prepare
 from pyxl_garch.excel.run.prices import Prices, downloaded, imported, pasted
+from pyxl_garch.excel.run.stress import typed_scenarios
 from pyxl_garch.messages import Message, note
 from pyxl_garch.run.fitting import spec_of
 from pyxl_garch.run.positions.settling import failed_download, settle, tickers_of
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.settings import Settings
+from pyxl_garch.run.stress.typed import TypedScenarios
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.readers.yahoo import split_tickers
 from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS, POSITIONS, SETTINGS
@@ -40,6 +42,7 @@ class Arguments:
     positions: Path | Grid | None
     download: bool
     is_sample: bool = False
+    stress: Grid | None = None
 
     def __post_init__(self) -> None:
         has_ticker = bool(self.changes.get("ticker"))
@@ -67,6 +70,7 @@ class Given:
     update: Update
     messages: InputMessages
     format_notes: Sequence[Message]
+    scenarios: TypedScenarios
 
     @property
     def prices(self) -> Prices:
@@ -102,6 +106,9 @@ def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> G
         missing = sources[-1].missing
         positions = settle(positions, tables.get(DATA), settings, tables.get(DOWNLOADS), missing).positions
     update = joined(Update(list(sheets.blocks(SETTINGS))), update, *(prices.update for prices in sources))
+    scenarios, stored, said = typed_scenarios(sheets, version, request.stress, settings)
+    update = joined(update, stored)
+    messages.extend(said)
     messages.rescued += sheets.rescued
     for prices in sources:
         messages.extend(prices.messages)
@@ -119,6 +126,7 @@ def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> G
         update,
         messages,
         format_notes,
+        scenarios,
     )
 
 

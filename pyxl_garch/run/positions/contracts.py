@@ -84,7 +84,7 @@ def read_dates(columns: Columns, rows: Sequence[int], date_order: str) -> dict[i
     cells = {row: columns.cell(row, DATE) for row in rows if columns.text(row, DATE)}
     orders = ("day-first", "month-first") if date_order == "auto" else (date_order,)
     readings = [
-        {row: _date(cell, order, columns.grid.date1904) for row, cell in cells.items()} for order in orders
+        {row: date_in(cell, order, columns.grid.date1904) for row, cell in cells.items()} for order in orders
     ]
     fewest = min(list(each.values()).count(None) for each in readings)
     first, *others = (each for each in readings if list(each.values()).count(None) == fewest)
@@ -101,7 +101,7 @@ def read_dates(columns: Columns, rows: Sequence[int], date_order: str) -> dict[i
     return dates
 
 
-def _date(cell: object, order: str, date1904: bool) -> dt.date | None:
+def date_in(cell: object, order: str, date1904: bool) -> dt.date | None:
     with suppress(ValueError, OverflowError):
         if isinstance(cell, int | float) or (isinstance(cell, str) and cell.strip().isdecimal()):
             number = int(cell)

@@ -123,6 +123,8 @@ class Page:
     def frame(self) -> Area:
         """From A1 to the end of the fixed layout: a row or column inserted here displaces the formats."""
         bottom = max(panel.top + (panel.height or 1) - 1 for panel in self.panels)
+        # Rows that the user types may be inserted and deleted, the first one too.
+        bottom = min([bottom, *(p.top - 1 for p in self.panels if p.is_input and p.height is None)])
         return Area(self.sheet, 1, 1, bottom, max(p.left + len(p.styles) - 1 for p in self.panels))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyxl_garch.errors import InputError
 from pyxl_garch.run.declaration import Setting, parse_value
-from pyxl_garch.run.setting_types import Keys, Number, is_blank
+from pyxl_garch.run.setting_types import AmountsByName, Keys, Number, is_blank
 from pyxl_garch.run.settings import EVERY_PARAMETER, Settings
 from pyxl_garch.run.settings import SETTINGS as DECLARED
 from pyxl_garch.series.base.addresses import letters
@@ -17,7 +17,7 @@ LIMIT_HEADINGS = ("Parameter", "Fix at", "Lowest", "Highest")
 LIMIT_ROWS = 34
 WIDTH = len(LIMIT_HEADINGS)
 # These change no figure, so a flag for one serves for its run where the workbook has no row to store it in.
-_ALARMS = ("accept", "max_age", "var_limit")
+_ALARMS = ("accept", "limit", "stress_loss", "max_age", "var_limit")
 
 
 def cells_of(setting: Setting, value: Any) -> list[Value]:
@@ -70,6 +70,8 @@ class SettingsSheet:
                     # Accepting one warning must not bring back those accepted before.
                     stored = self.rows[self._find(setting.labels[0])][1] or ""
                     value = setting.kind.parse(" ".join([str(stored), *value]))
+                if value and isinstance(setting.kind, AmountsByName):
+                    value = setting.kind.merged(self.rows[self._find(setting.labels[0])][1], value)
                 for label, cell in zip(setting.labels, cells_of(setting, value), strict=True):
                     self._write(self._find(label), 1, [[cell]])
         if changes.keys() & {"fixed", "bounds"}:

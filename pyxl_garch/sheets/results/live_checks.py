@@ -2,13 +2,14 @@
 
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets import status
-from pyxl_garch.sheets.catalogue import STATUS_CELL, SUMMARY
+from pyxl_garch.sheets.catalogue import SHEETS, STATUS_CELL, STRESS, SUMMARY
 from pyxl_garch.sheets.grid.cells import Block, Formula, absolute
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE
 from pyxl_garch.sheets.grid.layout import Content, Panel
 from pyxl_garch.sheets.portfolio import sheet as portfolio
 from pyxl_garch.sheets.results import record
 from pyxl_garch.sheets.results.summary import ALARMS, ANSWER, BANNER, CHECKS, DATA_DATE, LOSS, VOLATILITY
+from pyxl_garch.sheets.stress import pages as stress
 
 OK, NOT_SET = "OK", "not set"
 CHANGED, DIFFERS, TOO_OLD, OVER = "CHANGED", "DIFFERS", "TOO OLD", "OVER"
@@ -24,6 +25,7 @@ class LiveChecks:
     def __init__(self, results: Results, var: float | None, format_version: int) -> None:
         self._results = results
         self._has_alarms = format_version >= ALARMS.since
+        self._has_stress = format_version >= SHEETS[STRESS].since
         limit = results.settings.var_limit
         self._is_over = self._has_alarms and limit is not None and var is not None and var > limit
         self._var = var
@@ -82,6 +84,8 @@ class LiveChecks:
                 f'{portfolio.WARNING}<>""': portfolio.WARNING,
                 f'{_figure(ALARMS, 1)}="{OVER}"': f'"{_OVER}"',
             }
+        if self._has_stress:
+            faults[f'{stress.WARNING}<>""'] = stress.WARNING
         tests = "".join(f"IF({condition},{message}," for condition, message in faults.items())
         return Formula(f'={tests}""{")" * len(faults)}', _OVER * self._is_over)
 

@@ -43,6 +43,8 @@ class Inputs:
     time: dt.datetime
     format_version: int
     positions: Positions = field(default_factory=Positions)
+    stress_rows: Rows = ()
+    """The scenarios typed on Stress."""
 
 
 class Record:

@@ -1,0 +1,1 @@
+"""The Stress sheet, and its workings on Shocks."""
