@@ -1,4 +1,4 @@
-"""What can be held. Each kind is one module that says what a unit is worth: see docs/architecture.md."""
+"""What can be held. Each kind is one module that says what a unit is worth: docs/adding-an-instrument.md."""
 
 from pyxl_garch.risk.instruments import floating, flow, forward, future, option, outright
 from pyxl_garch.risk.instruments.interface import Kind
