@@ -2,7 +2,8 @@
 
 `holdings` has the amount of each contract, by a text that gives its terms. What follows from that day's
 prices is left out of it, so that it still holds after they are corrected, or adjusted for a dividend.
-`prices` has each series' last price and, where a contract counts units of it, an earlier date and price.
+`prices` has the price at which each series was valued. Where a contract counts units of it, there follow its
+price on the row's date, and an earlier date and price.
 """
 
 import datetime as dt
@@ -41,8 +42,13 @@ def workings_of(valuation: Valuation) -> dict[str, Any]:
         assert series.dates is not None and market.dates is not None
         prices[factor.name] = [factor.level]
         if factor.name in counted:
-            at = max(last_by(series, market.dates[-1]) - ANCHOR, 0)
-            prices[factor.name] += [str(series.dates[at]), float(series.values[at])]
+            last = max(last_by(series, market.dates[-1]), 0)
+            at = max(last - ANCHOR, 0)
+            prices[factor.name] += [
+                float(series.values[last]),
+                str(series.dates[at]),
+                float(series.values[at]),
+            ]
     return {"holdings": {_text(each): amount for each, amount in amounts.items()}, "prices": prices}
 
 
@@ -127,7 +133,7 @@ class PastBook:
         """A vendor's readjustment moves both recorded prices alike, and a correction only one."""
         if "prices" not in self.details:
             return 1.0
-        (last, day, earlier), series = self.details["prices"][name], self.series_named(name)
+        (_, last, day, earlier), series = self.details["prices"][name], self.series_named(name)
         if min(last, earlier) <= 0 or last_by(series, np.datetime64(day)) < 0:
             return 1.0
         ratio, before = price_by(series, self.date) / last, price_by(series, np.datetime64(day)) / earlier

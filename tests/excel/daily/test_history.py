@@ -77,6 +77,7 @@ def test_another_series_under_the_same_heading_has_no_past():
     [
         ({}, set()),
         ({"position": -2e6}, {"trades", "prices"}),
+        ({"dist": "t"}, {"settings"}),
         ({"model": "gjr", "level": (0.975, None, None)}, {"settings"}),
     ],
 )
