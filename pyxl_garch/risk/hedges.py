@@ -1,16 +1,98 @@
-"""The hedge of one position with another holding that leaves the pair the least variance."""
+"""Trades that lower the whole book's VaR, and the hedge of one position with another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyxl_garch.models.common import Floats
+from pyxl_garch.risk.book import Book, Holding, in_money
 from pyxl_garch.risk.instruments import KINDS
+from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.risk.outcomes import Elliptical
+from pyxl_garch.risk.portfolio import PortfolioLoss
+
+# A smaller share of VaR than this is noise: it earns a trade no listing, and its size no further step.
+_LEAST_GAIN = 0.01
+_STEP, _MOST_STEPS = 0.25, 4
+
+
+@dataclass(frozen=True)
+class Trade:
+    contract: Contract
+    """Of which a unit is written on 1 of home money."""
+    amount: float
+    """The money to buy of it; negative to sell."""
+    correlation: float
+    """Of its profit with the book's."""
+    var_after: float
+    """Of the book with the trade added, measured as the book's own was."""
+
+
+def best_trades(loss: PortfolioLoss, covariance: Elliptical, first: str, most: int) -> list[Trade]:
+    """For each of the `most` series that go best with the book, the trade that lowers its VaR, if one does.
+
+    They come in the order of the VaR that they leave. The series `first` is always tried, and leads.
+    """
+    book, count = loss.book, len(loss.book.holdings)
+    offered = _tradable(book)
+    wide = replace(covariance, book=Book(book.market, (*book.holdings, *offered)))
+    deviation, own = covariance.deviation(book.amounts), wide.unit_deviations[wide.book.index[count:]]
+    if not deviation or loss.var_money <= 0:
+        return []
+    products = wide.covariances_with(wide.book.amounts)[count:]
+    correlations = np.clip(products / np.where(own > 0, own * deviation, np.inf), -1, 1)
+    tried = sorted(
+        np.flatnonzero(correlations).tolist(),
+        key=lambda at: (offered[at].contract.series != first, -abs(correlations[at])),
+    )[:most]
+    extended = Book(book.market, (*book.holdings, *(offered[at] for at in tried)))
+    measured, trades = replace(loss, measure=replace(loss.measure, book=extended)), []
+    for place, at in enumerate(tried, count):
+        amount, var = _sized(measured, place, float(-products[at] / own[at] ** 2))
+        if var < (1 - _LEAST_GAIN) * loss.var_money:
+            trades.append(Trade(offered[at].contract, amount, float(correlations[at]), var))
+    return sorted(trades, key=lambda trade: (trade.contract.series != first, trade.var_after))
+
+
+def _tradable(book: Book) -> list[Holding]:
+    """A holding of 0 in each series: as the book holds it outright, or else what its contracts are on."""
+    found: dict[str, Contract] = {}
+    for each in sorted(book.contracts, key=lambda each: not KINDS[each.kind].is_outright):
+        underlying = Contract("share", each.series, each.is_inverse, each.scale, each.rate, each.divides)
+        found.setdefault(each.series, each if KINDS[each.kind].is_on_rate else underlying)
+    for each in book.contracts:
+        found.setdefault(each.rate, Contract("share", each.rate, each.divides))
+    units = Book(book.market, tuple(Holding(name, 0.0, each) for name, each in found.items() if name))
+    return [
+        replace(each, contract=in_money(each.contract, value))
+        for each, value in zip(units.holdings, units.unit_values[units.index].tolist(), strict=True)
+        if value > 0
+    ]
+
+
+def _sized(loss: PortfolioLoss, holding: int, least_variance: float) -> tuple[float, float]:
+    """The amount, and the VaR with it. Tails and options can favour more or less than the variance does."""
+    amounts = loss.book.amounts.copy()
+
+    def var_at(share: float) -> float:
+        amounts[holding] = share * least_variance
+        return loss.var_of(amounts)
+
+    best, var, least = 1.0, var_at(1.0), _LEAST_GAIN * loss.var_money
+    for step in (_STEP, -_STEP):
+        for _ in range(_MOST_STEPS):
+            if var < least or (further := var_at(best + step)) > var - least:
+                break
+            best, var = best + step, further
+        if best != 1:
+            break
+    return best * least_variance, var
 
 
 @dataclass(frozen=True, eq=False)
 class Hedge:
+    """Leaves the pair the least variance, whatever it does to the rest of the book."""
+
     instrument: int
     """The holding that is traded."""
     ratio: float
