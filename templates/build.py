@@ -20,6 +20,7 @@ from pyxl_garch.sheets.pages import PAGES
 from pyxl_garch.sheets.portfolio.pages import HEADLINE
 from pyxl_garch.sheets.results import summary
 from templates import guide, highlights, inputs, looks, results
+from templates.cash_flow import write_cash_flow
 from templates.history import write_history
 from templates.portfolio import write_portfolio
 from templates.positions import write_positions
@@ -57,6 +58,7 @@ def template_bytes(macros: bool) -> bytes:
         guide.write_guide(sheets[sheet_names.GUIDE], formats)
         write_positions(sheets[sheet_names.POSITIONS], formats)
         write_portfolio(book, sheets, formats)
+        write_cash_flow(book, sheets, formats)
         write_history(book, sheets, formats)
         write_volatility(book, sheets, formats)
         write_stress(book, sheets, formats)

@@ -11,7 +11,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets import report, status
-from pyxl_garch.sheets.catalogue import MODEL, PORTFOLIO, REPORT, SCENARIOS, STRESS, SUMMARY
+from pyxl_garch.sheets.catalogue import CASH_FLOW, MODEL, PORTFOLIO, REPORT, SCENARIOS, STRESS, SUMMARY
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.layout import INDENT, Page, Panel, Style
 from pyxl_garch.sheets.model import page as model
@@ -19,6 +19,7 @@ from pyxl_garch.sheets.model import solver
 from pyxl_garch.sheets.portfolio.sheet import WHAT_IF
 from pyxl_garch.sheets.results import answer, live_checks, record, summary
 from templates import looks
+from templates.cash_flow import cash_flow_areas
 from templates.looks import WORDS, Formats, Look
 from templates.portfolio_highlights import portfolio_areas, scenarios_areas
 
@@ -112,7 +113,12 @@ _BY_STYLE: dict[Style, Sequence[Cases]] = {
 
 
 def highlight(sheet: Worksheet, page: Page, formats: Formats) -> None:
-    own = {MODEL: _model_areas, PORTFOLIO: portfolio_areas, SCENARIOS: scenarios_areas}.get(page.sheet)
+    own = {
+        MODEL: _model_areas,
+        PORTFOLIO: portfolio_areas,
+        SCENARIOS: scenarios_areas,
+        CASH_FLOW: cash_flow_areas,
+    }.get(page.sheet)
     if page.sheet == STRESS:  # Its looks go by the kind of row: see templates/stress.py.
         return
     for (top, left, bottom, right), aspects in own() if own else _areas(page):

@@ -10,7 +10,7 @@ from pyxl_garch.sheets.catalogue import PORTFOLIO, SCENARIOS
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.layout import Panel
 from pyxl_garch.sheets.portfolio import pages
-from templates.charts import Options, Place, Plot, add_chart, bars, dots, line
+from templates.charts import Options, Place, Plot, add_chart, bars, dots, line, linked_title
 from templates.looks import (
     HEADING,
     LEFT,
@@ -24,7 +24,7 @@ from templates.looks import (
 )
 
 _WRAPPED: Look = {"text_wrap": True}
-_MONEY, _MONEY_AXIS = "Money", "[>=100]#,##0;[<=-100]\\-#,##0;General"
+MONEY_AXIS = "[>=100]#,##0;[<=-100]\\-#,##0;General"
 
 
 def write_portfolio(book: Workbook, sheets: Mapping[str, Worksheet], formats: Formats) -> None:
@@ -46,11 +46,15 @@ def _dress_portfolio(sheet: Worksheet, formats: Formats) -> None:
             panel.left,
             {"bold": True, **HEADING, **LEFT} if panel is pages.LEVELS else {"bold": True},
         )
+    restyle(pages.HEDGE_HEADINGS.top, 1, {"bold": True, **HEADING, **LEFT})
+    restyle(pages.LEVELS.top, pages.LEVELS.left + 1, HEADING)
+    for column in range(pages.LEVELS.left + 1, pages.WIDTH):
+        sheet.write_blank(pages.LEVELS.top - 1, column, None, formats("optional-heading", _WRAPPED))
     for column in range(1, pages.WIDTH):
         sheet.write_blank(pages.MATRIX_NAMES.top - 1, column, None, formats("optional-heading", _WRAPPED))
     for panel in (pages.METHODS, pages.BACKTEST):
         for row in range(panel.height or 0):
-            for offset, style in enumerate(panel.styles):
+            for offset, style in enumerate(panel.styles[:4]):
                 sheet.write_blank(panel.top - 1 + row, panel.left - 1 + offset, None, formats(style, RULED))
     dates = pages.WORST_PERIODS
     sheet.write_string(dates.top - 2, 0, dates.headings[0], formats("heading", LEFT))
@@ -63,7 +67,9 @@ def _dress_portfolio(sheet: Worksheet, formats: Formats) -> None:
 def _dress_scenarios(sheet: Worksheet, formats: Formats) -> None:
     guide = (
         "From left to right: the results, the rows of Positions, the holdings (column "
-        f"{letters(pages.HOLDINGS.left)}), the scenarios ({letters(pages.PROFITS.left)}) and the covariances."
+        f"{letters(pages.HOLDINGS.left)}), "
+        f"the scenarios ({letters(pages.PROFITS.left)}), the value of each contract, "
+        "and the covariances. A contract's w is its units, and that of anything else its value."
     )
     sheet.write_string(3, 0, guide, formats("note"))
     # By row, since formatted cells would stretch the used range over every column that a book might need.
@@ -77,13 +83,17 @@ def _dress_scenarios(sheet: Worksheet, formats: Formats) -> None:
 
 
 def _charts() -> Iterator[tuple[Plot, Place]]:
-    def plot(title: str, block: Panel, unit: str, looks: Sequence[Options], labels: int) -> Plot:
-        shown = _MONEY_AXIS if unit == _MONEY else "0.0#"
-        return Plot(title, block, dict(enumerate(looks, 1)), labels=labels, y_title=unit, y_format=shown)
+    def plot(title: str, block: Panel, axis: Options | str, looks: Sequence[Options], labels: int) -> Plot:
+        shown = "0.0#" if isinstance(axis, str) else MONEY_AXIS
+        return Plot(title, block, dict(enumerate(looks, 1)), labels=labels, y_title=axis, y_format=shown)
 
     top, rows = pages.CHARTS_TOP, pages.CHART_ROWS
+    var, profit = (
+        linked_title(pages.AXIS_TITLES, row, f"{name}, in home currency")
+        for row, name in enumerate(("VaR", "Profit"))
+    )
     yield (
-        plot("Where the VaR comes from", pages.PARTS_CHART, _MONEY, [bars(SKY), bars(NAVY)], pages.BARS),
+        plot("Where the VaR comes from", pages.PARTS_CHART, var, [bars(SKY), bars(NAVY)], pages.BARS),
         Place(PORTFOLIO, top, rows, 1, pages.WIDTH, 0, 2),
     )
     yield (
@@ -96,7 +106,7 @@ def _charts() -> Iterator[tuple[Plot, Place]]:
         plot(
             "Profit against VaR",
             pages.BACKTEST_CHART,
-            _MONEY,
+            profit,
             [line(SKY, 0.75), line(NAVY, 1.5), dots(RED, 5)],
             3,
         ),

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from pyxl_garch.run.portfolio.portfolio_results import LARGE_BOOK, SMALL_BOOK
+from pyxl_garch.run.positions.headings import DATE, INTEREST, MULTIPLIER, STRIKE, YIELD
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.layout import INDENT, Panel
 from pyxl_garch.sheets.portfolio import notes, pages
+from pyxl_garch.sheets.portfolio.contracts import TERMS
 from pyxl_garch.sheets.portfolio.position_checks import RECALCULATE, WHAT_IF
 from templates import looks
 from templates.looks import Look
@@ -17,15 +19,15 @@ Areas = Iterator[tuple[Corners, Sequence[Cases]]]
 
 _ROWS_CHANGED, _RETYPED = (f'{absolute(pages.CHECKS.top + row, 2)}<>"OK"' for row in range(2))
 _GROSS = f"N({absolute(pages.HEADLINE.top + 3, 2)})"
-_IS_VALUE = "AND(ISNUMBER(@),NOT(_xlfn.ISFORMULA(@)))"
-_STRUCK: Look = {"font_color": "#98A2AD", "font_strikeout": True}
+IS_VALUE = "AND(ISNUMBER(@),NOT(_xlfn.ISFORMULA(@)))"
+STRUCK: Look = {"font_color": "#98A2AD", "font_strikeout": True}
 # A formula follows a new amount and a figure of Python's does not. Neither follows a new name or row.
 _STATE: Cases = (
     (f'@="{RECALCULATE}"', looks.BAD),
-    (f"AND(ISNUMBER(@),OR({_ROWS_CHANGED},AND({_RETYPED},NOT(_xlfn.ISFORMULA(@)))))", _STRUCK),
-    (_IS_VALUE, looks.FROM_PYTHON),
+    (f"AND(ISNUMBER(@),OR({_ROWS_CHANGED},AND({_RETYPED},NOT(_xlfn.ISFORMULA(@)))))", STRUCK),
+    (IS_VALUE, looks.FROM_PYTHON),
 )
-_OUT_OF_DATE: Cases = ((f"OR({_ROWS_CHANGED},{_RETYPED})", _STRUCK),)
+_OUT_OF_DATE: Cases = ((f"OR({_ROWS_CHANGED},{_RETYPED})", STRUCK),)
 # Small amounts get decimals only in a small book, so that a column has one look.
 _MONEY: Cases = (
     ("ABS(N(@))>=1E11", {"num_format": "0.000E+00"}),
@@ -38,6 +40,7 @@ _CHECK: Cases = (
     ('OR(@="CHANGED",@="DIFFERS",@="NO",@="fail",@="red")', looks.BAD),
 )
 _HEADING: Cases = (('@<>""', looks.HEADING),)
+_RULED_IF_FILLED: Cases = (('@<>""', looks.RULED),)
 # Blue for a correlation above zero and orange for one below, which the colour-blind can tell apart too.
 _SHADES: Cases = tuple(
     (
@@ -56,24 +59,28 @@ _SHADES: Cases = tuple(
 
 
 def portfolio_areas() -> Areas:
-    yield _area(pages.SUBTITLE), ((('ISNUMBER(FIND("DID NOT CONVERGE",@))', looks.BAD),),)
-    yield _area(pages.HEADLINE, 1, 1, rows=6), (_MONEY, _STATE)
+    yield area(pages.SUBTITLE), ((('ISNUMBER(FIND("DID NOT CONVERGE",@))', looks.BAD),),)
+    yield area(pages.HEADLINE, 1, 1, rows=6), (_MONEY, _STATE)
     yield (pages.HEADLINE.top + 6, 2, pages.HEADLINE.top + 6, 2), (_STATE,)
-    yield _area(pages.CHECKS, 1, 1), (_CHECK,)
-    yield _area(pages.BACKTEST, 3, 3), ((*_OUT_OF_DATE, *_CHECK, (_IS_VALUE, looks.FROM_PYTHON)),)
-    for panel, first, last in ((pages.METHODS, 2, 7), (pages.LIVE, 5, 7), (pages.HEDGES, 3, 5)):
-        yield _area(panel, first, last), (_MONEY, _STATE)
-    yield _area(pages.HEDGES, 1, 2), (_STATE,)
-    yield _area(pages.HEDGE_TITLE, 0, 0), (_OUT_OF_DATE,)
+    yield area(pages.CHECKS, 1, 1), (_CHECK,)
+    yield area(pages.BACKTEST, 3, 3), ((*_OUT_OF_DATE, *_CHECK, (IS_VALUE, looks.FROM_PYTHON)),)
+    yield area(pages.LEVELS, 2), (_HEADING,)
+    yield area(pages.METHODS, 2), (_RULED_IF_FILLED, _MONEY, _STATE)
+    yield area(pages.LIVE, 5), (_MONEY, _STATE)
+    is_trade: Cases = ((f'$B{pages.HEDGES.top}<>""', looks.RULED),)
+    yield area(pages.HEDGES, 0, 0), (is_trade,)
+    yield area(pages.HEDGES, 1, 1), (is_trade, _STATE)
+    yield area(pages.HEDGES, 2), (is_trade, _MONEY, _STATE)
+    yield area(pages.HEDGE_TITLE, 0, 0), (_OUT_OF_DATE,)
     for panel in (pages.WORST_PERIODS, pages.WORST_SPELLS):
-        yield _area(panel, 1, 1), (_MONEY, _STATE)
-        yield _area(panel, 2, 2), (_STATE,)
-        yield _area(panel, 3, 3), (_OUT_OF_DATE,)
-    yield _area(pages.MATRIX_NAMES), (_HEADING,)
-    yield _area(pages.MATRIX, 1), (_SHADES,)
+        yield area(panel, 1, 1), (_MONEY, _STATE)
+        yield area(panel, 2, 2), (_STATE,)
+        yield area(panel, 3, 3), (_OUT_OF_DATE,)
+    yield area(pages.MATRIX_NAMES), (_HEADING,)
+    yield area(pages.MATRIX, 1), (_SHADES,)
     whole = pages.WHOLE_MATRIX
-    yield _area(whole, rows=1), (_HEADING,)
-    yield (whole.top + 1, whole.left + 1, whole.top + pages.WIDEST_MATRIX, _area(whole)[3]), (_SHADES,)
+    yield area(whole, rows=1), (_HEADING,)
+    yield (whole.top + 1, whole.left + 1, whole.top + pages.WIDEST_MATRIX, area(whole)[3]), (_SHADES,)
     yield from _parts()
 
 
@@ -93,33 +100,45 @@ def _parts() -> Areas:
         (is_warning, {"font_color": looks.AMBER, "bold": True}),
         (f'{name}<>""', {"font_color": looks.GREY}),
     )
-    yield _area(parts, 0, 0), ((*rows, *lines),)
+    yield area(parts, 0, 0), ((*rows, *lines),)
     for first, last in ((1, 3), (5, 6)):
-        yield _area(parts, first, last), (rows, _MONEY, _STATE)
+        yield area(parts, first, last), (rows, _MONEY, _STATE)
     for first, last in ((4, 4), (7, 8)):
-        yield _area(parts, first, last), (rows, _STATE)
-    yield _area(parts, 9), (rows,)
+        yield area(parts, first, last), (rows, _STATE)
+    yield area(parts, 9), (rows,)
 
 
 def scenarios_areas() -> Areas:
     yield (pages.STATE.top + 2, 2, pages.STATE.top + 2, 2), (_CHECK,)
-    from_python: Cases = ((_IS_VALUE, looks.FROM_PYTHON),)
-    yield _area(pages.COVARIANCE_VAR, 1, 1), (from_python,)
+    from_python: Cases = ((IS_VALUE, looks.FROM_PYTHON),)
+    yield area(pages.COVARIANCE_VAR, 1, 1), (from_python,)
     digits: Cases = (
         ("ABS(N(@))>=1000", {"num_format": "#,##0"}),
         ("N(@)<>INT(N(@))", {"num_format": "0.000000"}),
     )
-    yield _area(pages.HEADLINE_VAR, 1, 1), (digits, from_python)
-    yield _area(pages.ROWS, len(pages.COPIED) + 3), (from_python,)
-    yield _area(pages.HOLDINGS, 2), (from_python,)
-    top, left, _, right = _area(pages.MATRICES)
+    yield area(pages.HEADLINE_VAR, 1, 1), (digits, from_python)
+    yield area(pages.ROWS, len(pages.COPIED) + 3), (from_python,)
+    yield area(pages.HOLDINGS, 2), (from_python,)
+    top, left, _, right = area(pages.MATRICES)
     yield (top + 2, left, top + 2, right), (_HEADING,)
-    is_covariance = f'{letters(left)}${top + 1}=""'
-    yield (top + 3, left, top + 2 + pages.WIDEST_MATRIX, right), (((is_covariance, looks.SCIENTIFIC),),)
-    yield _area(pages.PROFITS, 0, 0), ((("MOD(N(@),1)>0", looks.MOMENT),),)
+
+    def under(*headings: str) -> str:
+        listed = "|".join(headings).replace("\n", " ")
+        return f'ISNUMBER(FIND("|"&SUBSTITUTE({letters(left)}${top + 2},CHAR(10)," ")&"|","|{listed}|"))'
+
+    # What stands in a column depends on the book, so its heading decides. The rest are covariances and σ².
+    by_heading: Cases = (
+        (under("Scaled profit", "Amount now", "Value", "Delta", "Gamma", "Vega"), {"num_format": "#,##0.00"}),
+        (under(DATE), {"num_format": looks.LOOKS["date"]["num_format"]}),
+        (under("Days left", STRIKE, MULTIPLIER), {"num_format": "General"}),
+        (under("e", "Scale, σ next ÷ σ", *TERMS, INTEREST, YIELD), {"num_format": "#,##0.000000"}),
+        (f'{letters(left)}${top + 1}=""', looks.SCIENTIFIC),
+    )
+    yield (top + 3, left, LAST_ROW, right), (by_heading,)
+    yield area(pages.PROFITS, 0, 0), ((("MOD(N(@),1)>0", looks.MOMENT),),)
 
 
-def _area(panel: Panel, first: int = 0, last: int | None = None, rows: int | None = None) -> Corners:
+def area(panel: Panel, first: int = 0, last: int | None = None, rows: int | None = None) -> Corners:
     height = rows or panel.height
     right = panel.left + (len(panel.styles) - 1 if last is None else last)
     return panel.top, panel.left + first, panel.top + height - 1 if height else LAST_ROW, right

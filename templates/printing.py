@@ -16,6 +16,7 @@ _PORTRAIT = (
     names.DATA,
     names.DOWNLOADS,
     names.PORTFOLIO,
+    names.CASH_FLOW,
     names.VOLATILITY,
     names.DIAGNOSTICS,
     names.GUIDE,

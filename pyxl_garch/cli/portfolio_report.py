@@ -35,19 +35,16 @@ def portfolio_lines(portfolio: PortfolioResults) -> Iterator[str]:
         [(name, *map(figure, more)) for name, *more in rows],
     )
     sentences = [f"Diversification takes {money(loss.diversification)} off the sum of the VaRs alone."]
-    for hedge in portfolio.hedges[:1]:
+    for trade in portfolio.trades[:1]:
         sentences.append(
-            f"The best hedge of {holdings[portfolio.hedged].name} is to "
-            f"{'buy' if hedge.trade > 0 else 'sell'} "
-            f"{money(abs(hedge.trade))} of {holdings[hedge.instrument].name} (ratio {hedge.ratio:.3f}). "
-            f"Its own VaR is then {money(loss.var_of(hedge.pair))}, and the book's "
-            f"{money(loss.var_of(hedge.whole))}."
+            f"To lower VaR to {money(trade.var_after)}, {'buy' if trade.amount > 0 else 'sell'} "
+            f"{portfolio.traded(trade)[0]} for {money(abs(trade.amount))}."
         )
-    for spell in portfolio.worst_periods[:1]:
+    for spell in portfolio.worst_over_holding_period[:1]:
         when = date_of(portfolio, spell.last) or f"number {spell.last + 1:,}"
-        sentences.append(
-            f"The worst past {portfolio.period}, {when}, would lose {money(spell.loss)} on this book."
-        )
+        periods = portfolio.risk.holding_period
+        span = f"{portfolio.period}," if periods == 1 else f"{portfolio.periods(periods)}, to"
+        sentences.append(f"The worst past {span} {when}, would lose {money(spell.loss)} on this book.")
     if tested := portfolio.backtest:
         sentences.append(
             f"Backtest over {portfolio.periods(tested.days)}: {tested.breaches:,} beyond VaR, "

@@ -28,10 +28,13 @@ class Trade:
     """Of the book with the trade added, measured as the book's own was."""
 
 
-def best_trades(loss: PortfolioLoss, covariance: Elliptical, first: str, most: int) -> list[Trade]:
+def best_trades(
+    loss: PortfolioLoss, one_period: PortfolioLoss, covariance: Elliptical, first: str, most: int
+) -> list[Trade]:
     """For each of the `most` series that go best with the book, the trade that lowers its VaR, if one does.
 
-    They come in the order of the VaR that they leave. The series `first` is always tried, and leads.
+    They come in the order of the VaR that they leave. The series `first` is always tried, and leads. A trade
+    is sized on `one_period`, which is quick, and then judged by `loss`.
     """
     book, count = loss.book, len(loss.book.holdings)
     offered = _tradable(book)
@@ -46,9 +49,14 @@ def best_trades(loss: PortfolioLoss, covariance: Elliptical, first: str, most: i
         key=lambda at: (offered[at].contract.series != first, -abs(correlations[at])),
     )[:most]
     extended = Book(book.market, (*book.holdings, *(offered[at] for at in tried)))
-    measured, trades = replace(loss, measure=replace(loss.measure, book=extended)), []
+    quick, headline = (
+        replace(each, measure=replace(each.measure, book=extended)) for each in (one_period, loss)
+    )
+    trades = []
     for place, at in enumerate(tried, count):
-        amount, var = _sized(measured, place, float(-products[at] / own[at] ** 2))
+        amount, var = _sized(quick, place, float(-products[at] / own[at] ** 2))
+        if loss is not one_period:
+            var = headline.var_of(extended.amounts + amount * (np.arange(len(extended.holdings)) == place))
         if var < (1 - _LEAST_GAIN) * loss.var_money:
             trades.append(Trade(offered[at].contract, amount, float(correlations[at]), var))
     return sorted(trades, key=lambda trade: (trade.contract.series != first, trade.var_after))

@@ -19,6 +19,7 @@ SETTINGS = "Settings"
 DATA = "Data"
 POSITIONS = "Positions"
 PORTFOLIO = "Portfolio"
+CASH_FLOW = "Cash flow"
 SCENARIOS = "Scenarios"
 VOLATILITY = "Volatility"
 STRESS = "Stress"
@@ -96,6 +97,7 @@ _SHEETS = (
         since=2,
         in_use="sheets.workbook:has_positions",
     ),
+    _results(CASH_FLOW, "cash_flow:PAGE", "cash_flow:blocks", since=3, in_use="sheets.cash_flow:in_use"),
     _results(
         VOLATILITY,
         "volatility.page:PAGE",

@@ -128,7 +128,7 @@ def summary_blocks(run: Rendering) -> list[Block]:
 
 
 def book_blocks(run: Rendering) -> list[Block]:
-    blocks = portfolio_blocks(run.results.portfolio, run.inputs.positions)
+    blocks = portfolio_blocks(run.results.portfolio, run.inputs.positions, run.inputs.format_version)
     return [*blocks, run.banner(PORTFOLIO), run.banner(SCENARIOS)]
 
 

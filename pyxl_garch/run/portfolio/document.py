@@ -75,9 +75,17 @@ def portfolio_document(portfolio: PortfolioResults) -> dict[str, Any]:
                 }
                 for hedge in portfolio.hedges
             ],
+            "trades": [
+                {"name": name, "trade": each.amount, "quantity": quantity, "var_after": each.var_after}
+                for each in portfolio.trades
+                for name, quantity in [portfolio.traded(each)]
+            ],
         },
         "worst_periods": [_spell(portfolio, spell) for spell in portfolio.worst_periods],
         "worst_spells": [_spell(portfolio, spell) for spell in portfolio.worst_spells],
+        "worst_over_holding_period": [
+            _spell(portfolio, each) for each in portfolio.worst_over_holding_period
+        ],
         "cash_flow": portfolio.cash_flow and cash_flow_document(portfolio.cash_flow),
         "currency": portfolio.currency,
         "notes": portfolio.risk.notes,

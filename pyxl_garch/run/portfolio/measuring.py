@@ -20,7 +20,7 @@ from pyxl_garch.run.fitting import spec_of
 from pyxl_garch.run.portfolio.alignment import DAILY
 from pyxl_garch.run.portfolio.cash_flow import cash_flow_of, limit_warning
 from pyxl_garch.run.portfolio.closing_hours import closing_hours_warning
-from pyxl_garch.run.portfolio.portfolio_results import SPELL_PERIODS, PortfolioResults
+from pyxl_garch.run.portfolio.portfolio_results import LISTED, SPELL_PERIODS, PortfolioResults
 from pyxl_garch.run.portfolio.valuation import Valuation
 from pyxl_garch.run.positions.held_series import nearest
 from pyxl_garch.run.positions.table import Positions
@@ -29,8 +29,6 @@ from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.phrases import quoted
 
 _SLOW_VALUES = 100_000
-LISTED = 5
-"""So many hedges, worst periods and worst spells are kept."""
 
 
 def analyse_portfolio(
@@ -85,6 +83,7 @@ def analyse_portfolio(
         no_backtest=no_backtest,
         messages=unique(messages),
         cash_flow=cash_flow,
+        chosen="" if chosen is None else book.holdings[chosen].contract.series,
     )
 
 

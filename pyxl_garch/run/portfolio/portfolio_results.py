@@ -12,18 +12,21 @@ from pyxl_garch.models.correlation.joint import PortfolioFit
 from pyxl_garch.risk.attribution import Attribution, attribute
 from pyxl_garch.risk.backtesting.backtest import Backtest
 from pyxl_garch.risk.book import Book
-from pyxl_garch.risk.hedges import Hedge
+from pyxl_garch.risk.hedges import Hedge, Trade, best_trades
+from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.outcomes import Elliptical
 from pyxl_garch.risk.portfolio import PortfolioLoss, PortfolioRisk
-from pyxl_garch.risk.replay import Spell
+from pyxl_garch.risk.replay import Spell, worst_spells
 from pyxl_garch.risk.sensitivities import NetExposure, net_exposures
 from pyxl_garch.run.portfolio.cash_flow import CashFlow
-from pyxl_garch.run.portfolio.valuation import Valuation
+from pyxl_garch.run.portfolio.valuation import Valuation, underlying_name
 from pyxl_garch.run.positions.table import Positions
 from pyxl_garch.series.base.grid import Dates
 from pyxl_garch.series.base.phrases import counted, money
 
 SPELL_PERIODS = 10
+LISTED = 5
+"""So many hedges, worst periods and worst spells are kept."""
 SMALL_BOOK, LARGE_BOOK = 100, 100_000
 _CORRELATIONS = {
     "dcc": "DCC correlations",
@@ -56,6 +59,8 @@ class PortfolioResults:
     messages: tuple[Message, ...]
     cash_flow: CashFlow | None = None
     """None with no dated rows."""
+    chosen: str = ""
+    """The series of the holding that Hedge on Settings names."""
 
     @property
     def warnings(self) -> tuple[Message, ...]:
@@ -89,6 +94,26 @@ class PortfolioResults:
     @cached_property
     def parts(self) -> Attribution:
         return attribute(self.loss, self.covariance)
+
+    @cached_property
+    def trades(self) -> list[Trade]:
+        """Those that lower the headline VaR."""
+        return best_trades(self.loss, self.one_period, self.covariance, self.chosen, LISTED)
+
+    def traded(self, trade: Trade) -> tuple[str, float | None]:
+        """What to buy, and how many of it where it has a price."""
+        contract = trade.contract
+        if KINDS[contract.kind].is_on_rate:
+            terms = f"duration {contract.duration:g}" if contract.duration else f"floating to {contract.date}"
+            return f"{contract.series}, {terms}", None
+        has_price = self.book.market.factors[self.book.market.columns[contract.series]].level != 1
+        return underlying_name(
+            contract, self.currency
+        ), trade.amount * contract.multiplier if has_price else None
+
+    @cached_property
+    def worst_over_holding_period(self) -> list[Spell]:
+        return worst_spells(self.fit.y, self.book, self.risk.holding_period, LISTED)
 
     @cached_property
     def exposures(self) -> list[NetExposure]:

@@ -4,27 +4,41 @@ import numpy as np
 
 from pyxl_garch.models.common import Floats, percent
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.series.base.phrases import in_currency
 from pyxl_garch.sheets.grid.cells import Block, Cell, Formula
-from pyxl_garch.sheets.portfolio.pages import BACKTEST_CHART, BARS, CORRELATION_CHART, PARTS_CHART, POINTS
+from pyxl_garch.sheets.portfolio.pages import (
+    AXIS_TITLES,
+    BACKTEST_CHART,
+    BARS,
+    CORRELATION_CHART,
+    PARTS_CHART,
+    POINTS,
+)
 from pyxl_garch.sheets.results.thinning import Items, buckets, labels, peaks
 
 
 def chart_blocks(portfolio: PortfolioResults, is_changed: str) -> list[Block]:
     """`is_changed` is a formula's test that Positions is not as the run left it."""
-    return [_parts(portfolio, is_changed), _correlations(portfolio), _backtest(portfolio)]
+    titles = AXIS_TITLES.block([in_currency(title, portfolio.currency)] for title in ("VaR", "Profit"))
+    return [_parts(portfolio, is_changed), _correlations(portfolio), _backtest(portfolio), titles]
 
 
 def _parts(portfolio: PortfolioResults, is_changed: str) -> Block:
-    """The groups where the positions are too many to show, and the smallest as one."""
+    """The groups or the series where the positions are too many to show, and the smallest as one."""
     loss, names = portfolio.loss, [holding.name for holding in portfolio.book.holdings]
+    bars: list[tuple[str, float | None, float]]
     bars = list(zip(names, loss.alone.tolist(), loss.components.tolist(), strict=True))
     if len(bars) > BARS and len(loss.groups) > 1:
         bars = [(group.name or "No group", group.alone, group.component) for group in loss.groups]
-    bars.sort(key=lambda bar: -abs(bar[2]))
-    rows: list[list[Cell]] = [list(bar) for bar in bars]
+    elif len(bars) > BARS and len(parts := portfolio.by_series(loss.components)) < len(bars):
+        bars = [(name, None, part) for name, part in parts.items()]
+    bars = sorted((bar for bar in bars if bar[1] or bar[2]), key=lambda bar: -abs(bar[2]))
     if len(bars) > BARS:
         rest = bars[BARS - 1 :]
-        rows[BARS - 1 :] = [[f"{len(rest)} others", None, sum(part for _, _, part in rest)]]
+        bars[BARS - 1 :] = [(f"{len(rest)} others", None, sum(part for _, _, part in rest))]
+    # The chart has a fixed number of places, over which a few bars are spread.
+    gap: list[list[Cell]] = [[]] * (BARS // max(len(bars), 1) - 1)
+    rows = [row for bar in bars for row in (*gap, list(bar))][len(gap) :]
     legend = [Formula(f'="{name}"&IF({is_changed}," (out of date)","")', name) for name in _LEGEND]
     margin: list[list[Cell]] = [[]] * ((BARS - len(rows)) // 2)
     return PARTS_CHART.block([["Position", *legend], *margin, *rows])

@@ -3,6 +3,7 @@
 from pyxl_garch.models.common import percent
 from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.series.base.phrases import in_currency
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block, Formula, absolute
@@ -28,19 +29,22 @@ _LINE = 120
 
 
 def figure_blocks(portfolio: PortfolioResults, amounts: Amounts) -> list[Block]:
-    workings = Workings(portfolio, amounts)
+    workings, currency = Workings(portfolio, amounts), portfolio.currency
+    workings_subtitle = [portfolio.description, currency and f"Money is in {currency}.", workings.not_live]
     return [
         pages.SUBTITLE.block([[portfolio.description]]),
-        pages.HEADLINE_TITLE.block([[_title(portfolio)]]),
+        pages.HEADLINE_TITLE.block([[in_currency(_title(portfolio), currency)]]),
         pages.HEADLINE.block(_headline(portfolio, workings)),
         pages.CHECKS.block(_checks(portfolio)),
         *_methods(portfolio),
         pages.LIVE.block(_live(portfolio, workings)),
         pages.LIVE_NOTE.block(wrapped([_live_note(portfolio, workings)], _LINE)),
-        *tables.hedge_blocks(portfolio),
         tables.backtest_block(portfolio),
         *tables.replay_blocks(portfolio),
         *tables.matrix_blocks(portfolio),
+        pages.PARTS_TITLE.block(
+            [[in_currency("Each position and group, and its part of the VaR", currency)]]
+        ),
         pages.PARTS.block(
             [
                 *tables.Parts(portfolio, workings).rows(),
@@ -48,7 +52,7 @@ def figure_blocks(portfolio: PortfolioResults, amounts: Amounts) -> list[Block]:
                 *note_rows(portfolio),
             ]
         ),
-        pages.WORKINGS_SUBTITLE.block([[f"{portfolio.description} {workings.not_live}".strip()]]),
+        pages.WORKINGS_SUBTITLE.block([[" ".join(filter(None, workings_subtitle))]]),
         *workings.blocks(),
         state_block(workings.other_changes, amounts.retyped(), figure_of(pages.CHECKS, 2)),
         *chart_blocks(portfolio, IS_CHANGED),
@@ -77,7 +81,7 @@ def _headline(portfolio: PortfolioResults, workings: Workings) -> list[list[Cont
         ["Expected shortfall (ES)", es],
         ["Net value", x.SUM(values)],
         ["Gross value, long plus short", x.SUMPRODUCT(x.ABS(values))],
-        ["The positions' VaRs alone, added up", added],
+        ["The VaRs alone, added up", added],
         ["Gain from diversification", loss.diversification],
         ["As a share of that sum", loss.diversification / added if added > 0 else NOT_AVAILABLE],
         ["Data up to", "no dates" if dates is None else days(dates[-1:], 1)[0]],
@@ -115,7 +119,10 @@ def _methods(portfolio: PortfolioResults) -> list[Block]:
             row += [NOT_AVAILABLE] * 2 if loss is None else [loss.var_money, loss.es_money]
         rows.append(row)
     headings = [f"{figure}\n{percent(level)}" for level in levels for figure in ("VaR", "ES")]
-    return [pages.LEVELS.block([["Method", None, *headings]]), pages.METHODS.block(rows)]
+    return [
+        pages.LEVELS.block([[in_currency("Method", portfolio.currency), None, *headings]]),
+        pages.METHODS.block(rows),
+    ]
 
 
 def _live(portfolio: PortfolioResults, workings: Workings) -> list[list[Content]]:
@@ -124,7 +131,7 @@ def _live(portfolio: PortfolioResults, workings: Workings) -> list[list[Content]
     figures = (
         (f"VaR {terms}, {loss.method.label.lower()}", workings.var, loss.var_money),
         ("Its expected shortfall", workings.es, loss.es_money),
-        (f"Covariance VaR {terms}, q √(w′Cw)", workings.covariance_var, portfolio.covariance_var),
+        (f"Covariance VaR {terms}", workings.covariance_var, portfolio.covariance_var),
     )
     for row, (label, live, python) in enumerate(figures):
         at_the_run = pages.LIVE.at(row, 6, python)
@@ -139,9 +146,8 @@ def _live_note(portfolio: PortfolioResults, workings: Workings) -> str:
     periods = portfolio.risk.holding_period
     return " ".join(
         [
-            workings.not_live
-            or "These follow the amounts at once, with the model's parameters held: see Scenarios.",
+            workings.not_live or "These follow the amounts at once: see Scenarios.",
             *([f"The figures over {portfolio.periods(periods)} do not follow."] if periods > 1 else []),
-            "Python's figures, in teal, are struck out once an amount differs. A new row needs a run.",
+            "Figures in teal, and a new row, need a run.",
         ]
     )

@@ -23,7 +23,9 @@ SUBTITLE, BANNER = heading_lines(PORTFOLIO)
 HEADLINE_TITLE = _title(5, 1, 2)
 HEADLINE = figures(PORTFOLIO, 6, 1, (*repeated("money", 6), "percent", "date"))
 CHECKS = figures(PORTFOLIO, 16, 1, repeated("check", 4), title="Checks")
-LEVELS = Panel(PORTFOLIO, 6, 4, repeated("heading", 8), 1, title="By method, over the holding period")
+LEVELS = Panel(
+    PORTFOLIO, 6, 4, repeated("optional-heading", 8), 1, title="By method, over the holding period"
+)
 METHODS = Panel(PORTFOLIO, 7, 4, _spilling(2, *repeated("money", 6)), 4)
 LIVE = Panel(
     PORTFOLIO,
@@ -37,21 +39,9 @@ LIVE = Panel(
 LIVE_NOTE = Panel(PORTFOLIO, 17, 4, ("note",), 3)
 CHARTS_TOP, CHART_ROWS = 21, 15
 HEDGE_TITLE = _title(37, 1, 6)
-HEDGES = Panel(
-    PORTFOLIO,
-    39,
-    1,
-    ("text", "fixed2", "fixed4", "money", "money", "money"),
-    _SHORT_LIST,
-    (
-        "Hedge with",
-        "Correlation",
-        "Hedge ratio",
-        "Buy (+) or\nsell (−)",
-        "Its VaR\nafter",
-        "Book's VaR\nafter",
-    ),
-)
+# Format 2 has headings of its own here and over PARTS, which stay.
+HEDGE_HEADINGS = Panel(PORTFOLIO, 38, 1, repeated("heading", 6), 1, since=3)
+HEDGES = Panel(PORTFOLIO, 39, 1, ("text", "fixed2", *repeated("money", 4)), _SHORT_LIST)
 BACKTEST = Panel(PORTFOLIO, 38, 8, _spilling(3, "check"), 6, title="Backtest of today's book")
 WORST_PERIODS = Panel(
     PORTFOLIO,
@@ -84,8 +74,8 @@ PARTS = Panel(
         *("Part of co-\nvariance VaR", "Volatility\na year", "Correlation\nwith the book"),
         *("Last price", "Its date"),
     ),
-    title="Each position and group, and its part of the headline VaR",
 )
+PARTS_TITLE = Panel(PORTFOLIO, PARTS.top - 2, 1, repeated("section", WIDTH), 1, since=3)
 VAR_LABEL, NOTES_TITLE = "Value at risk (VaR)", "Notes"
 
 WORKINGS_SUBTITLE, WORKINGS_BANNER = heading_lines(SCENARIOS)
@@ -138,14 +128,15 @@ BARS, POINTS = 8, 500
 PARTS_CHART = Panel(CHART_DATA, 1, 80, repeated("general", 3), BARS + 1, since=2)
 CORRELATION_CHART = Panel(CHART_DATA, 1, 83, repeated("general", 3), POINTS + 1, since=2)
 BACKTEST_CHART = Panel(CHART_DATA, 1, 86, repeated("general", 4), POINTS + 1, since=2)
+AXIS_TITLES = Panel(CHART_DATA, 1, 116, ("general",), 2, since=3)
 
 PORTFOLIO_PAGE = Page(
     PORTFOLIO,
     (34, *(13.5,) * (WIDTH - 1), 3, 26, *(5.5,) * WIDEST_MATRIX),
     (
         *(SUBTITLE, BANNER, HEADLINE_TITLE, HEADLINE, CHECKS, LEVELS, METHODS, LIVE, LIVE_NOTE),
-        *(HEDGE_TITLE, HEDGES, BACKTEST, *WORST_TITLES, WORST_PERIODS, WORST_SPELLS),
-        *(MATRIX_TITLE, MATRIX_NAMES, MATRIX, WHOLE_MATRIX, PARTS),
+        *(HEDGE_TITLE, HEDGE_HEADINGS, HEDGES, BACKTEST, *WORST_TITLES, WORST_PERIODS, WORST_SPELLS),
+        *(MATRIX_TITLE, MATRIX_NAMES, MATRIX, WHOLE_MATRIX, PARTS_TITLE, PARTS),
     ),
     title="Portfolio: what can the whole book lose?",
     heights={HEADLINE.top: 31, HEDGES.top - 1: 31, MATRIX_NAMES.top: 31, PARTS.top - 1: 31},

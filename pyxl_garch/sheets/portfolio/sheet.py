@@ -1,10 +1,11 @@
 """What the rest of the workbook needs of Portfolio and Scenarios."""
 
-from pyxl_garch.run.portfolio.portfolio_results import SPELL_PERIODS, PortfolioResults
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.positions.table import Positions
+from pyxl_garch.sheets.catalogue import FORMAT_VERSION
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE, Expr
-from pyxl_garch.sheets.portfolio import pages
+from pyxl_garch.sheets.portfolio import pages, tables
 from pyxl_garch.sheets.portfolio.amounts import Amounts, filled_in
 from pyxl_garch.sheets.portfolio.figures import figure_blocks
 from pyxl_garch.sheets.portfolio.position_checks import CHECK, WARNING, WHAT_IF, state_block
@@ -20,13 +21,17 @@ def headline_link(portfolio: PortfolioResults, row: int) -> Expr:
     return pages.HEADLINE.at(row, 1, figures[row])
 
 
-def portfolio_blocks(portfolio: PortfolioResults | None, positions: Positions) -> list[Block]:
+def portfolio_blocks(
+    portfolio: PortfolioResults | None, positions: Positions, version: int = FORMAT_VERSION
+) -> list[Block]:
     """All of Portfolio and Scenarios but their banners. `positions` is the sheet as the run leaves it."""
     if portfolio is None:
         return [*_nothing_held(), state_block(filled_in(positions), 0, '"OK"')]
     return [
         *figure_blocks(portfolio, Amounts(positions, portfolio.valuation.rows)),
-        *_replay_titles(portfolio.period),
+        *(tables.pair_hedge_blocks if version < pages.HEDGE_HEADINGS.since else tables.trade_blocks)(
+            portfolio
+        ),
     ]
 
 
@@ -39,15 +44,8 @@ def _nothing_held() -> list[Block]:
         pages.HEADLINE.block([[pages.VAR_LABEL, NOT_AVAILABLE]]),
         pages.LEVELS.block([["Method"]]),
         pages.HEDGE_TITLE.block([["Best hedges"]]),
-        *_replay_titles("day"),
+        *tables.replay_titles(),
         pages.MATRIX_TITLE.block([["Correlations of the series"]]),
+        pages.PARTS_TITLE.block([["Each position and group"]]),
         pages.PARTS_CHART.block([legends]),
-    ]
-
-
-def _replay_titles(period: str) -> list[Block]:
-    subjects = (f"{period}s", f"spells of {SPELL_PERIODS} {period}s")
-    return [
-        title.block([[f"The worst past {subject}, replayed on today's book"]])
-        for title, subject in zip(pages.WORST_TITLES, subjects, strict=True)
     ]

@@ -8,9 +8,9 @@ from pyxl_garch.models.common import Check, Floats
 from pyxl_garch.risk.attribution import Part
 from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.risk.replay import Spell
-from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
+from pyxl_garch.run.portfolio.portfolio_results import SPELL_PERIODS, PortfolioResults
 from pyxl_garch.run.portfolio.valuation import underlying_name
-from pyxl_garch.series.base.phrases import when
+from pyxl_garch.series.base.phrases import in_currency, when
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block
@@ -21,23 +21,46 @@ from pyxl_garch.sheets.portfolio import pages
 from pyxl_garch.sheets.portfolio.workings import Workings
 
 Row = list[Content]
+_NO_HEDGES = "None lowers the book's VaR. To try another series, list it with a Position of 0."
 
 
-def hedge_blocks(portfolio: PortfolioResults) -> list[Block]:
+def trade_blocks(portfolio: PortfolioResults) -> list[Block]:
+    var, rows = portfolio.loss.var_money, list[Row]()
+    for trade in portfolio.trades:
+        name, quantity = portfolio.traded(trade)
+        rows.append([name, trade.correlation, quantity, trade.amount, trade.var_after - var, trade.var_after])
+    title = in_currency("Trades that lower the book's VaR, each by itself", portfolio.currency)
+    if portfolio.chosen and all(trade.contract.series != portfolio.chosen for trade in portfolio.trades):
+        title += f". None in {portfolio.chosen} does."
+    headings = (
+        "Trade in",
+        "Correlation\nwith the book",
+        "Quantity",
+        "Buy (+) or\nsell (−)",
+        "Change\nin VaR",
+        "VaR after",
+    )
+    return [
+        pages.HEDGE_TITLE.block([[title]]),
+        pages.HEDGE_HEADINGS.block([headings]),
+        pages.HEDGES.block(rows or [[_NO_HEDGES]]),
+    ]
+
+
+def pair_hedge_blocks(portfolio: PortfolioResults) -> list[Block]:
+    """Under the headings of format 2."""
     loss, holdings = portfolio.loss, portfolio.book.holdings
     rows: list[Row] = [
         [
             *(holdings[hedge.instrument].name, hedge.correlation, hedge.ratio, hedge.trade),
-            *(loss.var_of(hedge.pair), loss.var_of(hedge.whole)),
+            *(loss.var_of(hedge.pair), after),
         ]
         for hedge in portfolio.hedges
+        if (after := loss.var_of(hedge.whole)) < loss.var_money
     ]
     alone = float(loss.alone[portfolio.hedged])
     title = f"Best hedges of {holdings[portfolio.hedged].name}, whose VaR alone is {portfolio.money(alone)}"
-    return [
-        pages.HEDGE_TITLE.block([[title]]),
-        pages.HEDGES.block(rows or [["None: list another series on Positions, with a Position of 0."]]),
-    ]
+    return [pages.HEDGE_TITLE.block([[title]]), pages.HEDGES.block(rows or [[_NO_HEDGES]])]
 
 
 def backtest_block(portfolio: PortfolioResults) -> Block:
@@ -81,9 +104,21 @@ def replay_blocks(portfolio: PortfolioResults) -> list[Block]:
             source if is_loss else None,
         ]
 
+    periods, spells = portfolio.risk.holding_period, portfolio.worst_spells
     return [
+        *replay_titles(portfolio.period, SPELL_PERIODS if periods == 1 else periods, portfolio.currency),
         pages.WORST_PERIODS.block(map(row, portfolio.worst_periods)),
-        pages.WORST_SPELLS.block(map(row, portfolio.worst_spells)),
+        pages.WORST_SPELLS.block(map(row, spells if periods == 1 else portfolio.worst_over_holding_period)),
+    ]
+
+
+def replay_titles(
+    period: str = "day", periods: int = SPELL_PERIODS, currency: str | None = None
+) -> list[Block]:
+    subjects = (f"{period}s", f"spells of {periods} {period}s")
+    return [
+        title.block([[in_currency(f"The worst past {subject}, replayed on today's book", currency)]])
+        for title, subject in zip(pages.WORST_TITLES, subjects, strict=True)
     ]
 
 
@@ -145,7 +180,7 @@ class Parts:
     def _position(self, at: int, indent: str) -> Row:
         portfolio, holding, own = self._portfolio, self._portfolio.book.holdings[at], self._parts.holdings[at]
         figures = _figures(own, self._workings.covariance_part(at) or own.covariance_part, own.volatility)
-        last = _last_price(portfolio, holding.contract.series) if holding.contract.series else [1.0]
+        last = _last_price(portfolio, holding.contract.series) if holding.contract.series else ["–"]
         return [indent + holding.name, self._workings.values.pinned(at), *figures, *last]
 
 
@@ -167,9 +202,13 @@ def exposure_rows(portfolio: PortfolioResults) -> Iterator[Row]:
         return
     has_options = not book.is_linear
     yield []
-    yield ["Net exposure to each series", "Delta", *(["Gamma", "Vega"] if has_options else [])]
+    yield [
+        in_currency("Net exposure to each series", portfolio.currency),
+        "Delta",
+        *(["Gamma", "Vega"] if has_options else []),
+    ]
     for each in portfolio.exposures:
-        name = underlying_name(Contract(series=each.series, is_inverse=each.is_inverse))
+        name = underlying_name(Contract(series=each.series, is_inverse=each.is_inverse), portfolio.currency)
         greeks: Row = [each.gamma, each.vega] if has_options else [None, None]
         label = f"{name}, for 1 point" if each.is_rate else name
         yield [label, each.delta, *greeks, *[None] * 5, *_last_price(portfolio, each.series)]
