@@ -1,6 +1,5 @@
 """The Cash flow sheet: what the dated rows can fall short by, month by month, and what hedging would do."""
 
-import datetime as dt
 from collections.abc import Iterator
 
 import numpy as np
@@ -37,7 +36,7 @@ FAN = Panel(CHART_DATA, 1, 110, repeated("general", 5), 122, since=3)
 AXIS_TITLE = Panel(CHART_DATA, 1, 115, ("general",), 1, since=3)
 WITHIN, OVER = "within", "over"
 
-_COLUMNS = ("At today's prices", "Worst", "At risk", "Without hedges")
+_COLUMNS = ("At today's prices", "Worst", "At risk", "Risk unhedged")
 _NOTHING_DUE = "No dated rows. Give a receipt or a payment its Date on Positions, and recalculate."
 _LINE = 88
 
@@ -52,8 +51,7 @@ def blocks(run: Rendering) -> list[Block]:
     portfolio = run.results.portfolio
     if portfolio is None or (found := portfolio.cash_flow) is None:
         return [*run.heading(CASH_FLOW, _NOTHING_DUE), FAN.block([[" "] * len(FAN.styles)])]
-    currency, risk, today = portfolio.currency, found.risk, portfolio.book.market.date
-    assert today is not None
+    currency, risk, today = portfolio.currency, found.risk, found.today
     subtitle = (
         f"Each row settles on its own date, on {risk.paths:,} paths of prices from {today}. Not discounted."
     )
@@ -77,7 +75,7 @@ def blocks(run: Rendering) -> list[Block]:
         LADDER_TITLE.block([[in_currency("In place of the present hedges", currency)]]),
         LADDER.block([ratio, at_risk, _against(found.limit, at_risk)] for ratio, at_risk in found.ladder),
         TABLES.block(_tables(found, currency)),
-        _fan(found, today),
+        _fan(found),
         AXIS_TITLE.block([[in_currency("Running total", currency)]]),
     ]
 
@@ -110,12 +108,12 @@ def _tables(found: CashFlow, currency: str | None) -> Iterator[list[Content]]:
         running = month.running.hedged
         yield [month.last.isoformat()[:7], *cells(month.own), running.at_spot, running.worst]
     yield []
-    yield ["The amounts at risk add up to more than the whole, since the worst cases do not come together."]
+    yield ["The amounts at risk do not add up to the whole, since the worst cases do not come together."]
 
 
-def _fan(found: CashFlow, today: dt.date) -> Block:
+def _fan(found: CashFlow) -> Block:
     """The chart's points are evenly spaced in time. The total moves only within a month that has cash."""
-    days, totals = [0.0], [[0.0] * 4]
+    today, days, totals = found.today, [0.0], [[0.0] * 4]
     for month in found.risk.months:
         hedged, unhedged = month.running.hedged, month.running.unhedged
         days += [max((month.last.replace(day=1) - today).days - 1, 0), (month.last - today).days]

@@ -41,6 +41,14 @@ ONE_SERIES = {
 BUILT = {
     "new.xlsm": (),
     "portfolio.xlsm": (PRICES, *SHORT, "--positions", POSITIONS),
+    "treasury.xlsx": (
+        PRICES,
+        *SHORT,
+        "--positions",
+        TESTS / "fixtures" / "treasury.csv",
+        "--currency",
+        "EUR",
+    ),
     **{
         name: (TESTS / "release" / "prices.csv", *SHORT[2:], *flags.split())
         for name, flags in ONE_SERIES.items()

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import Any
 
-from pyxl_garch.messages import Message, warning
+from pyxl_garch.messages import Message, key_of, warning
 from pyxl_garch.models.common import percent
 from pyxl_garch.risk.book import Book
 from pyxl_garch.risk.cash_flow import RATIOS, CashFlowRisk, Total, cash_flow_risk
@@ -20,6 +20,7 @@ _RUNG = 10
 
 @dataclass(frozen=True)
 class CashFlow:
+    today: dt.date
     risk: CashFlowRisk
     by_currency: tuple[tuple[str, Total], ...]
     """A commodity or a rate counts as one. The one with most at risk unhedged comes first."""
@@ -80,7 +81,9 @@ def cash_flow_of(model: MarketModel, valuation: Valuation, settings: Settings) -
     options = RiskOptions(paths=settings.paths, seed=settings.seed)
     risk = cash_flow_risk(model, Book(book.market, due), settings.levels[0], options)
     lines = [(_currency_of(each, valuation.currency), total) for each, total in risk.by_series.items()]
+    assert book.market.date is not None
     return CashFlow(
+        book.market.date,
         risk,
         tuple(sorted(lines, key=lambda line: -line[1].unhedged.at_risk)),
         settings.cash_flow_limit,
@@ -95,10 +98,11 @@ def _currency_of(contract: Contract, home: str | None) -> str:
 
 
 def limit_warning(cash_flow: CashFlow | None, currency: str | None) -> Message | None:
+    """The key names the day and the amount, so that accepting one excess accepts no other."""
     if cash_flow is None or cash_flow.limit is None or not cash_flow.is_over_limit:
         return None
     return warning(
-        "cash-flow-limit",
+        key_of("cash-flow-limit", cash_flow.today, f"{cash_flow.at_risk:.0f}"),
         f"Cash flow at risk is {money(cash_flow.at_risk, currency)}, over the Cash flow limit of "
         f"{money(cash_flow.limit, currency)}. {cash_flow.advice}",
     )
