@@ -38,7 +38,8 @@ def _parts(portfolio: PortfolioResults, is_changed: str) -> Block:
         bars[BARS - 1 :] = [(f"{len(rest)} others", None, sum(part for _, _, part in rest))]
     # The chart has a fixed number of places, over which a few bars are spread.
     gap: list[list[Cell]] = [[]] * (BARS // max(len(bars), 1) - 1)
-    rows = [row for bar in bars for row in (*gap, list(bar))][len(gap) :]
+    lines: list[list[Cell]] = [list(bar) for bar in bars]
+    rows = [row for line in lines for row in (*gap, line)][len(gap) :]
     legend = [Formula(f'="{name}"&IF({is_changed}," (out of date)","")', name) for name in _LEGEND]
     margin: list[list[Cell]] = [[]] * ((BARS - len(rows)) // 2)
     return PARTS_CHART.block([["Position", *legend], *margin, *rows])
