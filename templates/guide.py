@@ -13,7 +13,7 @@ from templates.looks import Formats, Look
 
 # Row and column.
 VERSION_CELL = (2, 2)
-_WIDTHS = (24, 118)
+_WIDTHS = (25, 104)
 
 _SWATCHES: dict[str, Look] = {
     "Input": looks.INPUT,

@@ -24,7 +24,12 @@ from templates.looks import WORDS, Formats, Look
 from templates.portfolio_highlights import portfolio_areas, scenarios_areas
 
 # A conditional format reaches another sheet only through a name.
-NAMES = {"Run_IsFraction": record.IS_FRACTION, "Run_SizeOfY": record.SIZE_OF_Y}
+NAMES = {
+    "Run_IsFraction": record.IS_FRACTION,
+    "Run_SizeOfY": record.SIZE_OF_Y,
+    "Run_HasBook": record.HAS_BOOK,
+    "Run_SizeOfMoney": record.SIZE_OF_MONEY,
+}
 
 # Cases that exclude each other, the first that holds winning. In a condition, @ is the cell itself
 # and ^ its column's heading.
@@ -59,30 +64,41 @@ _FROM_PYTHON: Cases = ((_IS_VALUE, looks.FROM_PYTHON),)
 _TOO_WIDE: Cases = (("ABS(N(@))>=1E7", _shown_as("0.00E+00")),)
 _SIGNIFICANT: Cases = (
     (f"ABS(N(@))>={solver.NO_LIMIT:.0E}", _shown_as('"none";"none"')),
-    ("OR(ABS(N(@))>=1E7,AND(ABS(N(@))<0.01,N(@)<>0))", _shown_as("0.00000E+00")),
+    ("OR(ABS(N(@))>=1E7,AND(ABS(N(@))<0.001,N(@)<>0))", _shown_as("0.00000E+00")),
     ("N(@)<>INT(N(@))", _shown_as("0.000000")),
 )
 _TIME_OF_DAY: Cases = (("MOD(N(@),1)>0", looks.MOMENT),)
 _IS_RED = (f'{absolute(summary.BANNER.top, summary.BANNER.left)}<>""', looks.BAD)
+# Decimals go by the size of the run's VaR and not of the cell, so that neighbouring amounts look alike.
+_MONEY: Cases = (
+    ("ABS(N(@))>=1E12", looks.SCIENTIFIC),
+    ("Run_SizeOfMoney<1", _shown_as("#,##0.0000")),
+    ("Run_SizeOfMoney<1000", _shown_as("#,##0.00")),
+)
+_HAS_BOOK = "Run_HasBook=1"
+_OF_ONE_SERIES: Cases = ((_HAS_BOOK, {"font_color": looks.GREY}),)
+_VARIANCE: Cases = (
+    ("OR(Run_SizeOfY>=1000,Run_SizeOfY<0.0003)", looks.SCIENTIFIC),
+    ("Run_SizeOfY>=0.1", _shown_as("#,##0.0000")),
+)
 _BY_STYLE: dict[Style, Sequence[Cases]] = {
     "unit": (_in_unit("Run_SizeOfY"), _FROM_PYTHON),
     "headline": (_in_unit("Run_SizeOfY"),),
     "small-unit": (_in_unit("Run_SizeOfY/100"),),
     "any-unit": (_in_unit("ABS(N(@))"), _FROM_PYTHON),
-    "money": (
-        (("ABS(N(@))>=1E12", looks.SCIENTIFIC), ("ABS(N(@))<1000", _shown_as("0.00"))),
+    "money": (_MONEY, _FROM_PYTHON),
+    "outcome": (
+        (
+            *((f"AND({_HAS_BOOK},{condition})", look) for condition, look in _MONEY),
+            (_HAS_BOOK, _shown_as("#,##0")),
+            *_in_unit("Run_SizeOfY"),
+        ),
         _FROM_PYTHON,
     ),
     "fixed2": (_TOO_WIDE, _FROM_PYTHON),
     "fixed4": (_TOO_WIDE, _FROM_PYTHON),
     "statistic": (_TOO_WIDE, _FROM_PYTHON),
-    "variance": (
-        (
-            ("OR(Run_SizeOfY>=1000,Run_SizeOfY<0.0003)", looks.SCIENTIFIC),
-            ("Run_SizeOfY>=0.1", _shown_as("#,##0.0000")),
-        ),
-        _FROM_PYTHON,
-    ),
+    "variance": (_VARIANCE, _FROM_PYTHON),
     "scientific": (_FROM_PYTHON,),
     "date": (_TIME_OF_DAY,),
     "check": (
@@ -95,7 +111,8 @@ _BY_STYLE: dict[Style, Sequence[Cases]] = {
             ),
         ),
     ),
-    "answer": ((("ABS(N(@))>=1E12", looks.SCIENTIFIC), ("ABS(N(@))<1000", _shown_as("0.00"))), (_IS_RED,)),
+    "answer": (_MONEY, (_IS_RED,)),
+    "lead": (_MONEY, (_IS_RED,)),
     "verdict": (
         tuple(
             (_starts(answer.GRADES[grade]), look)
@@ -143,7 +160,7 @@ def _areas(page: Page) -> Areas:
     for panel in page.panels:
         for area, style in _runs(panel):
             if style in _BY_STYLE and not panel.is_input:
-                yield area, _BY_STYLE[style]
+                yield area, _aspects(panel, style)
     is_warning = (f"OR({_starts(summary.WARNING)},{_starts(INDENT)})", {**looks.DOUBTFUL, "bold": True})
     if page.sheet == REPORT:
         yield _columns(report.WARNINGS, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREY})),)
@@ -152,6 +169,16 @@ def _areas(page: Page) -> Areas:
         yield _columns(summary.NOTES, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREY})),)
         yield _columns(summary.FIRST_WARNINGS, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREEN})),)
         yield _columns(summary.BANNER, 0, 0), ((('@<>""', looks.ALARM),),)
+
+
+def _aspects(panel: Panel, style: Style) -> Sequence[Cases]:
+    """Beside a book, the figures and the light of one series fade, so as not to pass for the book's."""
+    if panel not in summary.OF_ONE_SERIES:
+        return _BY_STYLE[style]
+    first, *_ = _BY_STYLE[style]
+    if style == "check":
+        return ((*_OF_ONE_SERIES, *first),)
+    return first, (*_OF_ONE_SERIES, *_FROM_PYTHON)
 
 
 def _runs(panel: Panel) -> Iterator[tuple[tuple[int, int, int, int], Style]]:
@@ -189,12 +216,12 @@ def _model_areas() -> Areas:
 
     start_up = absolute(model.STARTUP_ROWS.top, model.STARTUP_ROWS.left)
     shaded: Cases = ((f'AND(ROW(@)<{rows.top}+{start_up},^<>"")', looks.START_UP),)
-    small = 'AND(ABS(N(@))<0.001,N(@)<>0,OR(^="σ²",Run_SizeOfY<0.001))'
+    numbers: Cases = (
+        ("OR(ABS(N(@))>=1E5,AND(ABS(N(@))<0.001,N(@)<>0,Run_SizeOfY<0.001))", looks.SCIENTIFIC),
+        ('AND(^="σ²",Run_SizeOfY<0.1)', _shown_as(looks.LOOKS["variance"]["num_format"])),
+    )
     yield _columns(rows, 0, 0), (shaded,)
     yield _columns(rows, 1, 1), (shaded, _TIME_OF_DAY)
     yield _columns(rows, 2, 2), (shaded,)
-    yield (
-        _columns(rows, 3, len(rows.styles) - 1),
-        (shaded, ((f"OR(ABS(N(@))>=1E5,{small})", looks.SCIENTIFIC),)),
-    )
+    yield _columns(rows, 3, len(rows.styles) - 1), (shaded, numbers)
     yield _columns(model.ROW_HEADINGS, 0, len(rows.styles) - 1), ((('@<>""', looks.HEADING),),)

@@ -21,6 +21,8 @@ DOUBTFUL: Look = {"font_color": AMBER, "bg_color": "#FDF0CF"}
 BAD: Look = {"font_color": RED, "bg_color": "#FBE4E1", "bold": True}
 ALARM: Look = {"font_color": "#FFFFFF", "bg_color": RED}
 SCIENTIFIC: Look = {"num_format": "0.0000E+00"}
+# Thousands are set apart, and smaller numbers keep the decimals that they have.
+AMOUNT = "[>=1000]#,##0;[<=-1000]\\-#,##0;General"
 MOMENT: Look = {"num_format": "yyyy\\-mm\\-dd\\ hh:mm"}
 LEFT: Look = {"align": "left"}
 RULED: Look = {"bottom": 1, "bottom_color": RULE}
@@ -49,8 +51,9 @@ LOOKS: dict[Style, Look] = {
     "verdict": {"bg_color": PALE, "text_wrap": True, **MIDDLE, **LEFT, "indent": 1},
     "check": {"align": "center", **MIDDLE},
     "total": {"bold": True, "num_format": "0.00000"},
-    "headline": _figure("0.0000", font_size=20, bold=True, font_color=NAVY),
+    "headline": _figure("0.0000", bold=True, font_color=NAVY),
     "answer": _figure("#,##0", font_size=24, bold=True, font_color=NAVY, **LEFT),
+    "lead": _figure("#,##0", font_size=15, bold=True, font_color=NAVY, **LEFT),
     "optional-section": {"bold": True, "font_color": NAVY},
     "index": _figure("0", font_color=GREY),
     "count": _figure("#,##0"),
@@ -61,6 +64,8 @@ LOOKS: dict[Style, Look] = {
     "fixed2": _figure("#,##0.00"),
     "fixed4": _figure("0.0000"),
     "percent": _figure("0.00%"),
+    "share": _figure("0%"),
+    "outcome": _figure("0.0000"),
     "money": _figure("#,##0"),
     # A plain number is right in any unit, so it is what shows where conditional formats do not.
     "unit": _figure("0.0000"),

@@ -26,24 +26,25 @@ _PRINT_AREAS = {
     names.DATA: "A1:G55",
     names.DOWNLOADS: "A1:G55",
     names.MODEL: "A1:U60",
-    names.VOLATILITY: "A1:H73",
     names.FORECAST: "A1:N46",
     names.BACKTEST: "A1:S52",
     names.SHOCKS: "A1:W50",
     names.SCENARIOS: "A1:AG50",
 }
+# These are printed without the workings on their right.
+_WITHOUT_WORKINGS = {names.VOLATILITY: "A1:H73", names.RISK: "A1:H45"}
 
 
 def set_up_page(sheet: Worksheet) -> None:
-    name = sheet.name
+    name, areas = sheet.name, _PRINT_AREAS | _WITHOUT_WORKINGS
     sheet.set_paper(_A4)
     if name not in _PORTRAIT:
         sheet.set_landscape()
-    sheet.fit_to_pages(1, int(name in _ONE_PAGE or name in _PRINT_AREAS))
+    sheet.fit_to_pages(1, int(name in _ONE_PAGE or name in areas))
     sheet.set_margins(0.5, 0.5, 0.5, 0.7)
     sheet.set_footer(_FOOTER.format(_CUT if name in _PRINT_AREAS else ""))
     if name == names.REPORT:
         # Spelled out, since XlsxWriter would shorten it to whole columns, on which openpyxl warns.
         sheet.print_area_range = f"{name}!$A$1:{absolute(LAST_ROW, report.BUTTON_CELL[1] - 1)}"
-    if name in _PRINT_AREAS:
-        sheet.print_area(_PRINT_AREAS[name])
+    if name in areas:
+        sheet.print_area(areas[name])

@@ -34,7 +34,7 @@ def dress(sheet: Worksheet, page: Page, formats: Formats) -> None:
         _head(sheet, panel, formats)
         for row in range(panel.height or 0):
             for offset, style in enumerate(panel.styles_in(row)):
-                rule = RULED if (panel.figures or panel.headings) else {}
+                rule = RULED if panel.figures or panel.headings or panel.is_ruled else {}
                 rule = rule | INPUT if panel.is_input else rule
                 sheet.write_blank(panel.top - 1 + row, panel.left - 1 + offset, None, formats(style, rule))
 

@@ -10,12 +10,14 @@ from pyxl_garch.run.setting_types import Choice, Day, Kind, Number, Share, Whole
 from pyxl_garch.run.settings import SETTINGS
 from pyxl_garch.sheets.grid.cells import Value
 from pyxl_garch.sheets.inputs.settings import LIMIT_HEADINGS, LIMIT_ROWS, WIDTH, cells_of
-from templates.looks import AMBER, INPUT, LEFT, LOOKS, RULE, Formats, Look
+from templates.looks import AMBER, AMOUNT, INPUT, LEFT, LOOKS, RULE, Formats, Look
 
 ESSENTIALS = (
     "Position",
     "Confidence",
     "Holding period",
+    "Outlook term",
+    "Home currency",
     "Column",
     "Ticker",
     "Maximum age",
@@ -111,7 +113,7 @@ def _number_format(kind: Kind) -> Look:
         return {"num_format": LOOKS["percent"]["num_format"]}
     if isinstance(kind, Day):
         return {"num_format": LOOKS["date"]["num_format"]}
-    return {"num_format": "#,##0.00"} if isinstance(kind, Number) and kind.is_amount else {}
+    return {"num_format": AMOUNT} if isinstance(kind, Number) and kind.is_amount else {}
 
 
 def _validation(kind: Kind) -> dict[str, Any]:

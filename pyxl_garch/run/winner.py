@@ -7,6 +7,9 @@ from pyxl_garch.models.forecasting.forecast import next_period
 from pyxl_garch.models.selection.compare import Contender
 from pyxl_garch.run.results import Results
 
+# In mean QLIKE: about what it costs to have the volatility 7% off.
+_TOO_CLOSE = 0.01
+
 
 def winner(results: Results) -> Contender | None:
     """The best forecaster out of sample or, where none could be tried there, the best fit."""
@@ -21,8 +24,11 @@ def winner_sentence(results: Results) -> str:
     if best.qlike is not None:
         held = results.sample.periods(results.comparison.holdout_rows)
         reason = f"It forecast the last {held} best (lowest QLIKE), which were kept back from its fit."
-    is_used = best.model == results.estimate.spec.model
-    advice = "It is the model in use." if is_used else f"To use it, set Model to {best.model}."
+    model = results.estimate.spec.model
+    advice = "It is the model in use." if best.model == model else f"To use it, set Model to {best.model}."
+    used = next((each.qlike for each in results.comparison.contenders if each.model == model), None)
+    if best.model != model and used is not None and best.qlike is not None and used - best.qlike < _TOO_CLOSE:
+        advice = "The model in use is so close behind that there is no need to change."
     return f"The winner is {best.label}. {reason} {advice}"
 
 

@@ -116,10 +116,17 @@ _SHEETS = (
     _results(MODEL, "model.page:PAGE", "workbook:model_blocks", in_use=True),
     _results(FORECAST, "results.forecast:PAGE", "workbook:forecast_blocks"),
     _results(RISK, "results.risk:PAGE", "workbook:risk_blocks"),
-    _results(BACKTEST, "results.backtest:PAGE", "workbook:backtest_blocks"),
+    _results(
+        BACKTEST,
+        "results.backtest:PAGE",
+        "workbook:backtest_blocks",
+        in_use="sheets.workbook:has_breaches_to_see",
+    ),
     _results(DIAGNOSTICS, "results.diagnostics:PAGE", "workbook:diagnostics_blocks"),
-    _results(COMPARE, "results.compare:PAGE", "workbook:compare_blocks"),
-    _results(OVERVIEW, "results.overview:PAGE", "workbook:overview_blocks"),
+    _results(COMPARE, "results.compare:PAGE", "workbook:compare_blocks", in_use="sheets.workbook:has_search"),
+    _results(
+        OVERVIEW, "results.overview:PAGE", "workbook:overview_blocks", in_use="sheets.workbook:has_peers"
+    ),
     # Portfolio's renderer fills this too: they are one calculation.
     Sheet(SCENARIOS, Role.RESULTS, since=2, page="sheets.portfolio.pages:SCENARIOS_PAGE"),
     # And that of Stress fills this.

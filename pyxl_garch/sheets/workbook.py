@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from pyxl_garch.run.narrative import traffic_light
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import (
     BACKTEST,
@@ -115,13 +116,27 @@ def has_ticker(run: Rendering) -> bool:
     return run.inputs.source == DOWNLOADS
 
 
+def has_peers(run: Rendering) -> bool:
+    return len(overview.peers(run.results)) > 1 and not has_positions(run)
+
+
+def has_search(run: Rendering) -> bool:
+    return run.results.search is not None
+
+
+def has_breaches_to_see(run: Rendering) -> bool:
+    book = run.results.portfolio
+    tested = book.backtest if book else run.results.headline_backtest
+    return tested is not None and traffic_light(run.results, tested)[1] != "green"
+
+
 def if_room(_: Rendering) -> bool:
     return True
 
 
 def summary_blocks(run: Rendering) -> list[Block]:
     return [
-        *summary.blocks(run.results, run.forecast, run.risk, run.record),
+        *summary.blocks(run.results, run.forecast, run.risk, run.record, run.inputs.format_version),
         *answer.blocks(run.lead, run.results.warnings, run.results.review.change),
         *run.checks.blocks(),
     ]
@@ -153,11 +168,13 @@ def risk_blocks(run: Rendering) -> list[Block]:
 
 
 def backtest_blocks(run: Rendering) -> list[Block]:
-    return [*backtest.blocks(run.results), *run.heading(BACKTEST)]
+    book = backtest.book_in_front(run.results, run.inputs.format_version)
+    subtitle = f"The portfolio of {book.description}" if book else ""
+    return [*backtest.blocks(run.results, run.inputs.format_version), *run.heading(BACKTEST, subtitle)]
 
 
 def diagnostics_blocks(run: Rendering) -> list[Block]:
-    return [*diagnostics.blocks(run.results), *run.heading(DIAGNOSTICS)]
+    return [*diagnostics.blocks(run.results, run.inputs.format_version), *run.heading(DIAGNOSTICS)]
 
 
 def compare_blocks(run: Rendering) -> list[Block]:
@@ -169,7 +186,7 @@ def overview_blocks(run: Rendering) -> list[Block]:
 
 
 def chart_blocks(run: Rendering) -> list[Block]:
-    return list(ChartData(run.results, run.model, run.forecast).blocks())
+    return ChartData(run.results, run.model, run.forecast, run.inputs.format_version).blocks()
 
 
 def record_blocks(run: Rendering) -> list[Block]:

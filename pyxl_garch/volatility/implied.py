@@ -48,6 +48,13 @@ class Implied:
         return float(self.values[self.latest])
 
 
+def is_implied(name: str) -> bool:
+    """Whether a heading says that its column is an implied volatility, of whatever series."""
+    return _bare(name).removesuffix("cls") in _INDICES or bool(
+        _IMPLIED.search(name.lower().replace("_", " "))
+    )
+
+
 def implied_name(series: str, others: Sequence[str], is_alone: bool) -> str | None:
     """The column whose heading says that it is this series' implied volatility.
 

@@ -95,6 +95,6 @@ def historical(y: Floats, periods: int, periods_per_year: float) -> float:
 def _length_note(periods: int, observations: int, periods_per_year: float, period: str) -> str:
     years = observations / periods_per_year
     sample = f"{years:,.1f} years" if years >= 1 else counted(observations, period)
-    if periods > observations:
+    if periods > 1.02 * observations:  # Years of trading days differ in length by a few.
         return f"Longer than the sample of {sample}"
     return f"Long beside the sample of {sample}" if 2 * periods > observations else ""

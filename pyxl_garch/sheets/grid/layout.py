@@ -15,12 +15,13 @@ from pyxl_garch.sheets.grid.expr import Expr, reference
 
 # `unit` is a figure in y's unit: a percentage for decimal returns, a plain number otherwise. `any-unit` is
 # the same for a series other than the one in detail, and `small-unit` has two more decimals. `variance` is
-# in the square of that unit.
+# in the square of that unit. `outcome` is in money where there is a book, and else a `unit`.
 Style = Literal[
     "title", "subtitle", "section", "heading", "optional-heading", "alert", "status", "verdict", "check",
     "text", "note", "remark", "prose", "date", "moment", "index", "count", "general", "total", "row",
     "fixed2", "fixed4", "statistic", "scientific", "percent", "money",
     "unit", "any-unit", "small-unit", "headline", "answer", "optional-section", "variance",
+    "share", "outcome", "lead",
 ]  # fmt: skip
 
 Content = Cell | Expr
@@ -40,7 +41,8 @@ class Panel:
 
     Its headings stand in the row above, and its title above those. `figures` gives the second column a
     style for each row. `since` is the format that added it to an older sheet. The cells of a panel that
-    `is_input` are the user's to fill: no run clears them.
+    `is_input` are the user's to fill: no run clears them. One that `is_ruled` has lines between its rows
+    though it has no headings.
     """
 
     sheet: str
@@ -53,6 +55,7 @@ class Panel:
     figures: tuple[Style, ...] = ()
     since: int = 1
     is_input: bool = False
+    is_ruled: bool = False
 
     @property
     def extent(self) -> Area:

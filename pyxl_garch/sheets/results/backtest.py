@@ -5,18 +5,32 @@ from dataclasses import replace
 from pyxl_garch.risk.backtesting.backtest import Backtest
 from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.narrative import backtest_method, traffic_light
+from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import BACKTEST
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.columns import SheetColumn, days
-from pyxl_garch.sheets.grid.layout import Content, Page, Panel, Stack, figures, heading_lines, lines, wrapped
-from pyxl_garch.sheets.results.diagnostics import outcome
+from pyxl_garch.sheets.grid.layout import (
+    Content,
+    Page,
+    Panel,
+    Stack,
+    figures,
+    heading_lines,
+    line,
+    lines,
+    wrapped,
+)
+from pyxl_garch.sheets.results.diagnostics import MINOR, MINOR_MEANS, outcome
 
 FIGURES = figures(BACKTEST, 5, 1, ("percent", "count", "count", "fixed2", "check"), title="At a glance")
 TESTS = Panel(BACKTEST, 29, 1, ("text", "fixed2", "fixed4", "check"), 3, ("Test", "Statistic", "p", "Result"))
 NOTES = lines(BACKTEST, 34, 1, title="What it means")
-PERIODS = Panel(BACKTEST, 5, 6, ("date", "unit", "unit", "index"), headings=("Date", "y", "VaR", "Breach"))
+PERIODS = Panel(
+    BACKTEST, 5, 6, ("date", "outcome", "outcome", "index"), headings=("Date", "Outcome", "VaR", "Breach")
+)
+ALONE_TITLE = line(BACKTEST, 4, 12, "optional-section", since=3)
 BY_METHOD = Panel(
     BACKTEST,
     6,
@@ -38,42 +52,65 @@ BY_METHOD = Panel(
 MORE_TESTS = replace(TESTS, top=13, left=12, title="Further tests of the headline", since=2)
 PAGE = Page(
     BACKTEST,
-    widths=(52, 14, 12, 12, 2, 17, 12, 12, 9, 12, 2, 32, *(11,) * 7),
-    panels=(*heading_lines(BACKTEST), FIGURES, TESTS, NOTES, PERIODS, BY_METHOD, MORE_TESTS),
+    widths=(52, 14, 12, 12, 2, 17, 15, 15, 9, 2, 2, 32, *(11,) * 7),
+    panels=(*heading_lines(BACKTEST), FIGURES, TESTS, NOTES, PERIODS, ALONE_TITLE, BY_METHOD, MORE_TESTS),
     title="Backtest: did VaR hold in the past?",
     frozen_rows=4,
 )
 _LINE = 98
+_OF_BOOK = (
+    "Each outcome is what today's positions would have made on that {period}, in money, and each VaR uses "
+    "only earlier prices. History has the record of the VaR that was published."
+)
 
 
-def blocks(results: Results) -> list[Block]:
-    tested = results.headline_backtest
+def book_in_front(results: Results, format_version: int) -> PortfolioResults | None:
+    """The book, if the sheet is its backtest. The series in detail then keeps the table by method alone."""
+    return results.portfolio if format_version >= ALONE_TITLE.since else None
+
+
+def blocks(results: Results, format_version: int) -> list[Block]:
+    book = book_in_front(results, format_version)
+    alone = f"{results.sample.series.title} alone, not the portfolio"
+    beside = [
+        ALONE_TITLE.block([[alone]] if book else []),
+        BY_METHOD.block(map(_beside_the_others, results.backtests.values())),
+    ]
+    tested = book.backtest if book else results.headline_backtest
     if tested is None:
-        reason = wrapped([results.no_backtest], _LINE)
-        return [FIGURES.block(reason[: FIGURES.height]), TESTS.block([["Not run."]]), NOTES.block(reason)]
+        reason = wrapped([(book or results).no_backtest], _LINE)
+        said = [FIGURES.block(reason[: FIGURES.height]), TESTS.block([["Not run."]]), NOTES.block(reason)]
+        return [*said, *beside]
     y, var, hits = (
         SheetColumn(BACKTEST, PERIODS.top, PERIODS.left + index, values)
         for index, values in enumerate((tested.y, tested.var, tested.hits.astype(float)), 1)
     )
-    sample, stack = results.sample, Stack(FIGURES)
-    level = stack.add(f"Confidence of one-{sample.period} VaR ({tested.method})", tested.level)
+    sample, stack = book or results.sample, Stack(FIGURES)
+    whose = "the portfolio's " if book else ""
+    level = stack.add(f"Confidence of {whose}one-{sample.period} VaR ({tested.method})", tested.level)
     count = stack.add(f"{sample.period.capitalize()}s tested", x.COUNT(y.span(0)))
     stack.add("Breaches", x.SUM(hits.span(0)))
     stack.add("Breaches expected", count * (1 - level))
     stack.say(*traffic_light(results, tested))
-    dates, others = sample.dates, results.backtests.values()
-    tests: list[list[Content]] = [[c.name, c.statistic, c.pvalue, outcome(c)] for c in tested.checks]
-    notes = [
-        *(f"{check.name}: {check.reading}" for check in tested.checks),
-        f"Breaches by method: {', '.join(f'{other.method} {other.breaches:,}' for other in others)}.",
-        *tested.warnings,
-        backtest_method(results),
+    is_minor = format_version >= ALONE_TITLE.since and results.lead_verdict.grade == "good"
+    tests: list[list[Content]] = [
+        [c.name, c.statistic, c.pvalue, outcome(c, is_minor)] for c in tested.checks
     ]
+    counts = ", ".join(f"{other.method} {other.breaches:,}" for other in results.backtests.values())
+    notes = [
+        _OF_BOOK.format(period=sample.period) if book else backtest_method(results),
+        *tested.warnings,
+        *(f"{check.name}: {check.reading}" for check in tested.checks),
+        MINOR_MEANS if any(test[-1] == MINOR for test in tests) else "",
+        # The first format has no table by method.
+        f"Breaches by method: {counts}." if format_version < BY_METHOD.since else "",
+    ]
+    dates = sample.dates
     return [
         stack.block(),
         TESTS.block(tests[: TESTS.height]),
         MORE_TESTS.block(tests[TESTS.height :]),
-        BY_METHOD.block(map(_beside_the_others, others)),
+        *beside,
         NOTES.block(wrapped(notes, _LINE)),
         PERIODS.columns(
             [

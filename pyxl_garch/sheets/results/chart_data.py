@@ -14,6 +14,7 @@ from pyxl_garch.models.diagnostics import plots
 from pyxl_garch.models.selection.compare import COMPARED
 from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.results import Results
+from pyxl_garch.series.base.phrases import in_currency
 from pyxl_garch.sheets.catalogue import CHART_DATA
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block, Cell, without_underflow
@@ -21,6 +22,7 @@ from pyxl_garch.sheets.grid.columns import SheetColumn
 from pyxl_garch.sheets.grid.layout import Content, Page, Panel, repeated, to_cell
 from pyxl_garch.sheets.model.sheet import ModelSheet
 from pyxl_garch.sheets.portfolio.pages import BACKTEST_CHART, CORRELATION_CHART, PARTS_CHART
+from pyxl_garch.sheets.results.backtest import book_in_front
 from pyxl_garch.sheets.results.forecast import ForecastSheet
 from pyxl_garch.sheets.results.thinning import buckets, extremes, labels, peaks
 from pyxl_garch.sheets.volatility.page import PAST_CHART, TERM_CHART
@@ -50,6 +52,7 @@ PANELS: Mapping[str, Panel] = {
 METHODS_BLOCK = Panel(CHART_DATA, 1, 46, repeated("general", 3), len(Method) + 1, since=2)
 AXIS_TITLES = Panel(CHART_DATA, 1, 49, ("general",), 3, since=2)
 PER_YEAR, PER_PERIOD, AHEAD = range(3)
+OUTCOME_TITLE = Panel(CHART_DATA, 4, AXIS_TITLES.left, ("general",), 1, since=3)
 PAGE = Page(
     CHART_DATA,
     (),
@@ -57,6 +60,7 @@ PAGE = Page(
         *PANELS.values(),
         METHODS_BLOCK,
         AXIS_TITLES,
+        OUTCOME_TITLE,
         PARTS_CHART,
         CORRELATION_CHART,
         BACKTEST_CHART,
@@ -69,8 +73,13 @@ Series = tuple[str, Sequence[Content] | Floats]
 
 
 class ChartData:
-    def __init__(self, results: Results, model: ModelSheet, forecast: ForecastSheet) -> None:
+    def __init__(
+        self, results: Results, model: ModelSheet, forecast: ForecastSheet, format_version: int
+    ) -> None:
         self.results, self.model, self.forecast = results, model, forecast
+        self.book = book_in_front(results, format_version)
+        # An older workbook's charts have titles that say what they have always drawn.
+        self.is_older = format_version < OUTCOME_TITLE.since
         sample = results.sample
         self.scale = 100.0 if sample.is_fraction else 1.0
         self.unit = sample.unit
@@ -78,13 +87,13 @@ class ChartData:
 
     def blocks(self) -> list[Block]:
         results, fit = self.results, self.results.estimate
-        histogram, news = plots.histogram(fit, _BINS), plots.news_impact(fit, _BINS)
+        histogram = plots.histogram(fit, _BINS)
         charts: dict[str, list[Series]] = {
             "volatility": self._volatility(),
             "forecast": self._forecast(),
             "risk": self._risk([method for method in Method if method != Method.SCALED]),
             "backtest": self._backtest(),
-            "prices": self._over_time(results.sample.series.title, results.sample.series.values),
+            "prices": self._prices(),
             "returns": self._over_time(f"Return ({self.unit})", fit.y * self.scale),
             "residuals": self._over_time("z (standard deviations)", standardised_residuals(fit)),
             "histogram": [
@@ -94,10 +103,7 @@ class ChartData:
             ],
             "quantiles": self._quantiles(),
             "correlations": self._correlations(),
-            "news": [
-                ("e", news.x / np.sqrt(np.mean(fit.residuals**2))),
-                (f"Next volatility ({self.unit} a year)", np.sqrt(news.y) * self.annual),
-            ],
+            "news": self._news(),
             "compare": self._compare(),
         }
         titles = (f"{self.unit} a year", self.unit, f"{results.sample.period.capitalize()}s ahead")
@@ -105,6 +111,7 @@ class ChartData:
             *(chart_block(PANELS[name], series) for name, series in charts.items()),
             chart_block(METHODS_BLOCK, self._risk(list(Method))),
             AXIS_TITLES.block([title] for title in titles),
+            OUTCOME_TITLE.block([[in_currency("Profit", self.book.currency) if self.book else self.unit]]),
         ]
 
     def _labels(self, length: int, items: np.ndarray) -> Series:
@@ -115,6 +122,26 @@ class ChartData:
     def _over_time(self, name: str, values: Floats) -> list[Series]:
         items = extremes(values, _TIME)
         return [self._labels(len(values), items), (name, values[items])]
+
+    def _prices(self) -> list[Series]:
+        """As a change, since an axis that starts at 0 would press most prices into a flat line."""
+        prices = self.results.sample.series
+        if self.is_older or self.results.settings.returns == "none":
+            return self._over_time(prices.title, prices.values)
+        first = prices.values[0]
+        change = 100 * (prices.values / first - 1) if self.scale > 1 else prices.values - first
+        return self._over_time(f"{prices.title}: change from {first:,.6g} ({self.unit})", change)
+
+    def _news(self) -> list[Series]:
+        fit = self.results.estimate
+        news = plots.news_impact(fit, _BINS)
+        name, volatility = "Next volatility", np.sqrt(news.y) * self.annual
+        if not self.is_older:
+            name, volatility = "Next volatility, above its least", volatility - volatility.min()
+        return [
+            ("e", news.x / np.sqrt(np.mean(fit.residuals**2))),
+            (f"{name} ({self.unit} a year)", volatility),
+        ]
 
     def _long_run(self, points: int) -> Series:
         level = self.results.forecast.long_run
@@ -130,7 +157,9 @@ class ChartData:
         first, length = table.first_counted, table.length - table.first_counted
         starts, stops = buckets(length, _TIME)
         spans = map(table.annualised.span, (starts + first).tolist(), (stops + first).tolist())
-        name = f"Annualised volatility ({self.unit})" + ", highest in each stretch" * (length > _TIME)
+        whose = " alone, not the portfolio" if self.results.portfolio else ""
+        kept = ", highest in each stretch" if length > _TIME else ""
+        name = f"{self.results.sample.series.title}{whose} ({self.unit} a year){kept}"
         return [
             self._labels(length, starts),
             (name, [x.MAX(span) * self.scale for span in spans]),
@@ -148,20 +177,25 @@ class ChartData:
     def _forecast(self) -> list[Series]:
         ahead, table = self.forecast.annualised, self.model.table
         horizon = len(ahead.values)
+        # Half of the points lead up to today, so that the forecast is seen beside what came before.
+        behind = 0 if self.is_older else _STEPS // 2
+        points = _STEPS - behind
         # Closer together at first, where the forecast bends.
-        steps = np.ceil(horizon * (np.arange(1, _STEPS + 1) / _STEPS) ** 1.5).astype(np.intp)
-        if horizon <= _STEPS:
-            steps = buckets(horizon, _STEPS)[0] + 1
-        now = table.annualised.pinned(table.length - 1) * self.scale
-        bands = self.results.bands
+        steps = np.ceil(horizon * (np.arange(1, points + 1) / points) ** 1.5).astype(np.intp)
+        if horizon <= points:
+            steps = buckets(horizon, points)[0] + 1
+        reach = min(2 * max(horizon, behind // 2), table.length - table.first_counted - 1)
+        ages = np.linspace(reach if behind else 0, 0, behind + 1).round().astype(int).tolist()
+        past = [table.annualised.pinned(table.length - 1 - age) * self.scale for age in ages]
+        bands, start = self.results.bands, [*[None] * behind, float(past[-1].value)]
         return [
-            ("Periods ahead", [0, *steps.tolist()]),
+            ("Periods ahead", [*(-age for age in ages), *steps.tolist()]),
             (
-                f"Forecast ({self.unit})",
-                [now, *(ahead.pinned(step - 1) * self.scale for step in steps.tolist())],
+                f"{'Past and forecast' if behind else 'Forecast'} ({self.unit})",
+                [*past, *(ahead.pinned(step - 1) * self.scale for step in steps.tolist())],
             ),
             *(
-                (f"{percent(probability)} band", [float(now.value), *(band[steps - 1] * self.annual)])
+                (f"{percent(probability)} band", [*start, *(band[steps - 1] * self.annual)])
                 for probability, band in zip(bands.probabilities, bands.volatility, strict=True)
                 if probability != 0.5
             ),
@@ -181,18 +215,27 @@ class ChartData:
         ]
 
     def _backtest(self) -> list[Series]:
-        tested = self.results.headline_backtest
+        book = self.book
+        tested = book.backtest if book else self.results.headline_backtest
         if tested is None:
-            returns = self._over_time(f"Return ({self.unit})", self.results.estimate.y * self.scale)
-            return [*returns, ("VaR (not backtested)", []), ("Breach", [])]
-        side = 1 if tested.short else -1
+            name = f"{self.results.sample.series.title}: return ({self.unit})"
+            returns = self._over_time(name, self.results.estimate.y * self.scale)
+            return [
+                returns[0],
+                ("Profit", []) if book else returns[1],
+                ("VaR (not backtested)", []),
+                ("Breach", []),
+            ]
+        side, scale = 1 if tested.short else -1, 1.0 if book else self.scale
         items = peaks(side * tested.y - tested.var, _TIME)
-        y = tested.y[items] * self.scale
-        worst = ", worst in each stretch" * (tested.days > _TIME)
+        y = tested.y[items] * scale
+        name = "The portfolio's profit" if book else f"Return ({self.unit})"
         return [
-            self._labels(tested.days, items),
-            (f"Return ({self.unit}){worst}", y),
-            (f"VaR at {percent(tested.level)}", side * tested.var[items] * self.scale),
+            ("Period", labels(book.dates, items + len(book.fit.y) - tested.days))
+            if book
+            else self._labels(tested.days, items),
+            (f"{name}, worst in each stretch" if tested.days > _TIME else name, y),
+            (f"VaR at {percent(tested.level)}", side * tested.var[items] * scale),
             ("Breach", np.where(tested.hits[items] & np.append(True, np.diff(items) > 0), y, np.nan)),
         ]
 

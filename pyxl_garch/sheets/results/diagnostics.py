@@ -1,14 +1,15 @@
 """The Diagnostics sheet: each test with its reading. The charts stand between its two tables."""
 
-from pyxl_garch.models.common import Check
+from pyxl_garch.models.common import Check, disqualification
 from pyxl_garch.run.results import Results
 from pyxl_garch.sheets.catalogue import DIAGNOSTICS
 from pyxl_garch.sheets.grid.cells import Block
-from pyxl_garch.sheets.grid.layout import Content, Page, Panel, Style, heading_lines
+from pyxl_garch.sheets.grid.layout import Content, Page, Panel, Style, heading_lines, line
 
 _STYLES: tuple[Style, ...] = ("text", "statistic", "fixed4", "check", "remark")
 
 TESTS = Panel(DIAGNOSTICS, 5, 1, _STYLES, 28, ("Test", "Statistic", "p", "Result", "Reading"))
+KEY = line(DIAGNOSTICS, 33, 1, "note", since=3)
 STABILITY = Panel(
     DIAGNOSTICS,
     112,
@@ -20,20 +21,25 @@ STABILITY = Panel(
 PAGE = Page(
     DIAGNOSTICS,
     widths=(42, 12, 9, 9, 88),
-    panels=(*heading_lines(DIAGNOSTICS), TESTS, STABILITY),
+    panels=(*heading_lines(DIAGNOSTICS), TESTS, KEY, STABILITY),
     title="Diagnostics: can I trust the model?",
 )
+MINOR = "minor"
+MINOR_MEANS = f"{MINOR}: the test fails at 5%, but by too little to matter to the headline VaR."
 
 
-def outcome(check: Check) -> str:
-    return "not run" if check.passed is None else "pass" if check.passed else "fail"
+def outcome(check: Check, is_minor: bool) -> str:
+    """With thousands of rows some test always fails, so red is kept for what lowers the verdict."""
+    return "not run" if check.passed is None else "pass" if check.passed else MINOR if is_minor else "fail"
 
 
-def blocks(results: Results) -> list[Block]:
+def blocks(results: Results, format_version: int) -> list[Block]:
+    is_sound = not disqualification(results.estimate) and results.evidence.fault_in_fit is None
+    is_minor = is_sound and format_version >= KEY.since
     found = results.diagnostics
     stability = [check for check in found.checks if check.key.startswith("nyblom")]
     tests: list[list[Content]] = [
-        [check.name, check.statistic, check.pvalue, outcome(check), check.reading]
+        [check.name, check.statistic, check.pvalue, outcome(check, is_minor), check.reading]
         for check in found.checks
         if check not in stability
     ]
@@ -45,12 +51,13 @@ def blocks(results: Results) -> list[Block]:
     )
     return [
         TESTS.block(tests),
+        KEY.block([[MINOR_MEANS]] if is_minor and any(each.passed is False for each in found.checks) else []),
         STABILITY.block(
             [
                 check.name,
                 check.statistic,
                 check.critical[1] if check.critical else None,
-                outcome(check),
+                outcome(check, is_minor),
                 check.reading,
             ]
             for check in stability

@@ -7,11 +7,13 @@ import numpy as np
 from pyxl_garch.models.common import Floats, percent
 from pyxl_garch.run.overview import OverviewRow
 from pyxl_garch.run.results import Results
+from pyxl_garch.run.volatility import Peer
 from pyxl_garch.sheets.catalogue import OVERVIEW
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.columns import SheetColumn
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE, worksheet_function
 from pyxl_garch.sheets.grid.layout import Content, Footnotes, Page, Panel, heading_lines
+from pyxl_garch.volatility.implied import is_implied
 
 SERIES = Panel(
     OVERVIEW,
@@ -44,7 +46,7 @@ PEERS = Panel(
 AVERAGES = Panel(OVERVIEW, 2, PEERS.left, (*PEERS.styles, "remark"), 2, since=3)
 PAGE = Page(
     OVERVIEW,
-    widths=(24, 31, 12, 8, 11, 11, 11, 11, 11, 14, 38, 11, 11, 24),
+    widths=(22, 27, 11, 7, 10, 10, 10, 10, 10, 13, 31, 10, 10, 22),
     panels=(*heading_lines(OVERVIEW), SERIES, PEERS, AVERAGES),
     title="Overview: every series",
     frozen_rows=4,
@@ -54,30 +56,38 @@ _AVERAGES = {
     "Median": worksheet_function("MEDIAN", np.nanmedian),
     "Mean": worksheet_function("AVERAGE", np.nanmean),
 }
-_STATUS, _LINE = 40, 190
+_STATUS, _LINE = 32, 180
 
 
 def description(results: Results) -> str:
     settings, period = results.settings, results.sample.period
     return (
         f"Volatilities are annualised: current is for the next {period}, forecast for {period} "
-        f"{settings.horizon:,}. VaR and ES are at {percent(settings.levels[0])} over "
-        f"{results.sample.periods(settings.holding_period)} ({settings.headline}). "
-        "Column on Settings picks the series in detail."
+        f"{settings.horizon:,}. VaR and ES: {percent(settings.levels[0])} over "
+        f"{results.sample.periods(settings.holding_period)}, {settings.headline}, on "
+        f"{settings.position:,.15g} in each series alone."
     )
 
 
+def peers(results: Results) -> dict[int, Peer]:
+    """By row. An implied volatility is no peer of its series, and would swamp their mean."""
+    implied, rows = results.volatility.implied, results.overview
+    found = {at: row.figures.peer for at, row in enumerate(rows) if row.figures}
+    quotes = {at for at in found if is_implied(rows[at].name) or (implied and rows[at].name == implied.name)}
+    return {at: peer for at, peer in found.items() if at not in quotes} or found
+
+
 def blocks(results: Results) -> list[Block]:
-    foot = Footnotes(_STATUS)
-    rows = [[*_figures(found), foot.fitted(found.name, found.status)] for found in results.overview]
-    peers = [row.figures and row.figures.peer for row in results.overview]
-    figures = np.array([(peer.outlook, peer.historical) if peer else (np.nan, np.nan) for peer in peers])
+    foot, found = Footnotes(_STATUS), peers(results)
+    rows = [[*_figures(row), foot.fitted(row.name, row.status)] for row in results.overview]
+    figures = np.full((len(rows), 2), np.nan)
+    for at, peer in found.items():
+        figures[at] = peer.outlook, peer.historical
+    units = {peer.unit for peer in found.values()}
     return [
         SERIES.block([*rows, *foot.rows(_LINE)]),
-        PEERS.block((peer.outlook, peer.historical) if peer else (None, None) for peer in peers),
-        AVERAGES.block(
-            _averages(figures, {peer.unit for peer in peers if peer}, results.volatility.term.name)
-        ),
+        PEERS.block(pair if at in found else (None, None) for at, pair in enumerate(figures.tolist())),
+        AVERAGES.block(_averages(figures, units, results.volatility.term.name)),
     ]
 
 

@@ -18,14 +18,17 @@ from pyxl_garch.sheets.inputs.settings import WIDTH
 
 FACTS = figures(RECORD, 1, 1, ("moment", *("general",) * 13))
 ALARMS = figures(RECORD, 15, 1, ("general",) * 2, since=2)
+# What the conditional formats go by.
+LOOKS = figures(RECORD, 17, 1, ("general",) * 2, since=3)
 SETTINGS_COPY = Panel(RECORD, 1, 4, repeated("general", WIDTH))
 PRICES_COPY = Panel(RECORD, 1, 5 + WIDTH, ("general",) * 2)
-PAGE = Page(RECORD, (32, 20), (FACTS, ALARMS, SETTINGS_COPY, PRICES_COPY))
+PAGE = Page(RECORD, (32, 20), (FACTS, ALARMS, LOOKS, SETTINGS_COPY, PRICES_COPY))
 
 IS_FRACTION, SIZE_OF_Y, PYTHON_LOGLIK, SETTINGS_CHANGED, PRICES_CHANGED, _COUNT, _SUM, *PYTHON_HEADLINES = (
     f"{RECORD}!{absolute(row, 2)}" for row in range(4, 15)
 )
 MAX_AGE, VAR_LIMIT = (f"{RECORD}!{absolute(ALARMS.top + row, 2)}" for row in range(2))
+HAS_BOOK, SIZE_OF_MONEY = (f"{RECORD}!{absolute(LOOKS.top + row, 2)}" for row in range(2))
 _DAY = dt.timedelta(days=1)
 _ROWS_BELOW = 1000  # also watched, for prices added at the foot
 
@@ -81,8 +84,10 @@ class Record:
         ]
         copies = list(watched.values())
         alarms = [("Maximum age", results.settings.max_age), ("VaR limit", results.settings.var_limit)]
+        size = min((abs(var) for var in (loss.var_money, results.lead_var) if var), default=1e6)
         return [
             FACTS.block(facts),
+            LOOKS.block([("There are positions", int(bool(results.portfolio))), ("The smaller VaR", size)]),
             ALARMS.block(alarms),
             SETTINGS_COPY.block(inputs.settings),
             PRICES_COPY.columns(copies),

@@ -8,21 +8,19 @@ from pyxl_garch.sheets.catalogue import FORMAT_VERSION, RISK
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE, Expr
-from pyxl_garch.sheets.grid.layout import Content, Page, Panel, heading_lines, lines, wrapped
+from pyxl_garch.sheets.grid.layout import Content, Page, Panel, Style, heading_lines, lines, wrapped
 from pyxl_garch.sheets.model.sheet import ModelSheet
 from pyxl_garch.sheets.results import scaled
 from pyxl_garch.sheets.results.forecast import ForecastSheet
 from pyxl_garch.sheets.results.loss_formulas import AVERAGE, POSITION, Figure, LossFormulas, tail_of
 
-LOSSES = Panel(
-    RISK,
-    6,
-    1,
-    ("text", "percent", "unit", "unit", "money", "money"),
-    9,
-    ("Method", "Confidence", "VaR", "ES", "VaR in money", "ES in money"),
-    "Losses over the holding period",
+_STYLES: tuple[Style, ...] = ("text", "percent", "unit", "unit", "money", "money")
+# Volatility-scaled at the first level. At another it follows the other methods, where there is room.
+FIRST_LOSS = Panel(
+    RISK, 5, 1, _STYLES, 1, ("Method", "Confidence", "VaR", "ES", "VaR in money", "ES in money"), since=3
 )
+LOSSES = Panel(RISK, 6, 1, _STYLES, 9, is_ruled=True)
+MARKS = Panel(RISK, FIRST_LOSS.top, len(_STYLES) + 1, ("remark",), 4, since=3)
 SHOCKS = Panel(
     RISK,
     24,
@@ -39,15 +37,15 @@ SHOCKS = Panel(
 NOTES = lines(RISK, 29, 1, title="Notes")
 PAGE = Page(
     RISK,
-    widths=(30, 15, 15, 13, 16, 16, 2, 60, 2, 34, 11, 11, 11),
-    panels=(*heading_lines(RISK), LOSSES, POSITION, SHOCKS, NOTES, *scaled.PANELS),
+    widths=(30, 15, 15, 13, 16, 16, 11, 60, 2, 34, 11, 11, 11),
+    panels=(*heading_lines(RISK), FIRST_LOSS, LOSSES, MARKS, POSITION, SHOCKS, NOTES, *scaled.PANELS),
     title="Risk: how much can I lose?",
     heights={SHOCKS.top - 1: 31},
 )
 _LINE = 175
 _MEANING = (
-    "VaR is the loss that is exceeded only in the tail: 1 time in 100 at 99%. ES is the mean loss when "
-    "it is. Both are shown as positive numbers."
+    "VaR is the loss that is exceeded 1 time in 100 at 99%, and ES the mean loss when it is. Both are over "
+    "the holding period."
 )
 _METHODS = (
     "Fitted model: today's volatility and the fitted distribution. Filtered historical simulation: today's "
@@ -69,6 +67,7 @@ class RiskSheet:
     ) -> None:
         self._results, self._model, self._forecast = results, model, forecast
         self._has_scaled = format_version >= scaled.LEVELS.since
+        self._lists_scaled = format_version >= FIRST_LOSS.since
         table, risk = model.table, results.risk
         self._formulas = LossFormulas(results, table.price.pinned(table.length - 1))
         self._is_up = self._formulas.side > 0
@@ -95,8 +94,18 @@ class RiskSheet:
         return LOSSES.at(row, 2 + column, content.value if isinstance(content, Expr) else figure)
 
     def blocks(self) -> list[Block]:
+        first, *others = (
+            [loss.method.label, loss.level, *(self._scaled.link(figure, level) for figure in range(4))]
+            for level, loss in enumerate(self._results.risk.scaled, 1)
+        )
+        has_room = self._lists_scaled and len(self._rows) + len(others) <= (LOSSES.height or 0)
+        methods = [Method.SCALED, *(loss.method for loss in self._results.risk.losses[:3])]
         return [
-            LOSSES.block(self._rows),
+            FIRST_LOSS.block([first]),
+            LOSSES.block([*self._rows, *(others if has_room else [])]),
+            MARKS.block(
+                ["headline" if each == self._results.settings.headline else None] for each in methods
+            ),
             self._formulas.position.block(),
             SHOCKS.block(self._shocks or [["Not used for a longer period."]]),
             NOTES.block(wrapped(self._notes(), _LINE)),
@@ -108,7 +117,7 @@ class RiskSheet:
         is_shown = self._has_scaled or results.settings.headline == Method.SCALED
         hidden = [] if is_shown else [loss.note for loss in results.risk.scaled]
         return [
-            f"Summary leads with this method: {Method(results.settings.headline).label}. {_MEANING}",
+            f"The headline method is {Method(results.settings.headline).label.lower()}. {_MEANING}",
             *[_SCALED.format(period=results.sample.period)] * is_shown,
             _METHODS,
             *method_notes(results, is_shown),

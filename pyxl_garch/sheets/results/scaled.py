@@ -62,13 +62,13 @@ class ScaledTable:
         self._workings: list[list[Content]] = []
         self._figures = [self._column(column, loss, volatility) for column, loss in enumerate(losses, 1)]
 
-    def link(self, row: int) -> Content:
-        """To VaR, ES, or either in money, at the first level."""
-        figure = self._figures[0][row]
+    def link(self, row: int, level: int = 1) -> Content:
+        """To VaR, ES, or either in money. Levels count from 1."""
+        figure = self._figures[level - 1][row]
         if figure is None:
             return NOT_AVAILABLE
         return (IN_UNIT, IN_MONEY)[row // 2].at(
-            row % 2, 1, figure.value if isinstance(figure, Expr) else figure
+            row % 2, level, figure.value if isinstance(figure, Expr) else figure
         )
 
     def blocks(self) -> list[Block]:

@@ -1,6 +1,7 @@
 """The Summary sheet: where everything on it stands, and the figures of the series in detail."""
 
 from pyxl_garch.models.common import percent
+from pyxl_garch.risk.backtesting.coverage import Coverage
 from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.narrative import traffic_light
 from pyxl_garch.run.portfolio.portfolio_results import PortfolioResults
@@ -20,7 +21,7 @@ BANNER = line(SUMMARY, 3, 2, "alert")
 STATUS = line(SUMMARY, *STATUS_CELL, "status")
 VERDICT = Panel(SUMMARY, 6, 2, ("verdict",), 1, title="Verdict")
 ANSWER_TITLE = line(SUMMARY, 7, 2, "section", since=2)
-ANSWER = line(SUMMARY, 8, 2, "answer", since=2)
+ANSWER = line(SUMMARY, 8, 2, "lead", since=2)
 MEANING = Panel(SUMMARY, 9, 2, ("text",), 2, since=2)
 FIRST_WARNINGS = Panel(SUMMARY, 11, 2, ("text",), 3, since=2)
 NOTES = Panel(SUMMARY, 25, 2, ("text",), title="Warnings and notes")
@@ -31,27 +32,26 @@ VOLATILITY = figures(SUMMARY, 6, 4, ("headline", "unit", "unit", "unit", "fixed2
 AVERAGE = figures(SUMMARY, 12, 4, ("unit",), since=2)
 LOSS_TITLE = Panel(SUMMARY, 13, 4, ("section", "section"), 1)
 LOSS = figures(SUMMARY, 14, 4, ("unit", "unit", "money", "money", "money", "check"))
+BOOK_LIGHT = Panel(SUMMARY, 20, 4, ("text", "check"), 1, since=3)
 CHECKS = figures(SUMMARY, 22, 4, ("check",) * 6, title="Checks")
 ALARMS = figures(SUMMARY, 28, 4, ("check",) * 3, since=2)
 CHANGE_TITLE = Panel(SUMMARY, 32, 4, ("optional-section",) * 2, 1, since=2)
-CHANGE = Panel(SUMMARY, 33, 4, ("text", "fixed2"), 6, since=2)
+CHANGE = Panel(SUMMARY, 33, 4, ("text", "money"), 6, since=2)
+OF_ONE_SERIES = (VOLATILITY, AVERAGE, LOSS)
 
 # The chart's first row, and how many it covers.
 CHART_ROWS = (14, 10)
+ROW_POINTS = 21
 PAGE = Page(
     SUMMARY,
-    widths=(1.5, 98, 2, 44, 17),
+    widths=(1.5, 98, 2, 56, 17),
     panels=(
         *(TITLE, SUBTITLE, BANNER, STATUS, VERDICT, ANSWER_TITLE, ANSWER, MEANING, FIRST_WARNINGS, NOTES),
         *(DATA_DATE, VOLATILITY_TITLE, VOLATILITY, AVERAGE, LOSS_TITLE, LOSS, CHECKS, ALARMS),
-        *(CHANGE_TITLE, CHANGE),
+        *(BOOK_LIGHT, CHANGE_TITLE, CHANGE),
     ),
-    heights={
-        **dict.fromkeys(range(ANSWER_TITLE.top, sum(CHART_ROWS)), 21),
-        1: 26,
-        VERDICT.top: 76,
-        ANSWER.top: 32,
-    },
+    # The status line is left to grow with a failure's message.
+    heights={**dict.fromkeys(range(VERDICT.top - 1, CHANGE.top + 6), ROW_POINTS), 1: 26, VERDICT.top: 76},
 )
 # Workbook-level names for users' formulas, each with its panel and its row there.
 NAMED = {
@@ -65,8 +65,11 @@ WARNING = "Warning: "
 LINE = 108
 
 
-def blocks(results: Results, forecast: ForecastSheet, risk: RiskSheet, run: Record) -> list[Block]:
-    lead = results.portfolio or results
+def blocks(
+    results: Results, forecast: ForecastSheet, risk: RiskSheet, run: Record, format_version: int
+) -> list[Block]:
+    book = results.portfolio
+    lead = book or results
     dates = (results.portfolio or results.sample).dates
     warnings = wrapped((WARNING + with_key(each) for each in results.warnings), LINE, INDENT)
     if any(map(is_acceptable, results.warnings)):
@@ -81,7 +84,8 @@ def blocks(results: Results, forecast: ForecastSheet, risk: RiskSheet, run: Reco
         LOSS_TITLE.block(
             [[f"{'That series alone,' if results.portfolio else 'Loss'} {loss_terms(results)}"]]
         ),
-        LOSS.block(_losses(results, risk)),
+        LOSS.block(_losses(results, risk, bool(book) and format_version >= BOOK_LIGHT.since)),
+        BOOK_LIGHT.block([_light(results, book.backtest, "The portfolio. ")] if book else []),
         NOTES.block([*warnings, *notes]),
     ]
 
@@ -111,14 +115,20 @@ def _in_unit(results: Results) -> str:
 
 def _volatility_title(results: Results) -> str:
     """Beside a portfolio, the right-hand figures must not be taken for the whole's."""
-    of = f" of {results.sample.series.title}" if results.portfolio else ""
-    return f"Volatility{of}{_in_unit(results)}"
+    of = f"of {results.sample.series.title} alone" if results.portfolio else "by the fitted model"
+    return f"Volatility {of}{_in_unit(results)}"
 
 
-def _losses(results: Results, risk: RiskSheet) -> list[list[Content]]:
+def _losses(results: Results, risk: RiskSheet, is_beside_book: bool) -> list[list[Content]]:
     tested, position = results.headline_backtest, results.settings.position
     unit = _in_unit(results)
     labels = (f"Value at risk (VaR){unit}", f"Expected shortfall (ES){unit}", "VaR in money", "ES in money")
     rows: list[list[Content]] = [[label, risk.headline(column)] for column, label in enumerate(labels)]
-    rows.append([f"On a {'short' if position < 0 else 'long'} position of", abs(position)])
-    return [*rows, ["Backtest", "not run"] if tested is None else [*traffic_light(results, tested)]]
+    held = f"{'supposed ' if is_beside_book else ''}{'short' if position < 0 else 'long'}"
+    rows.append([f"On a {held} position of", abs(position)])
+    return [*rows, _light(results, tested, "That series. " if is_beside_book else "")]
+
+
+def _light(results: Results, tested: Coverage | None, whose: str) -> list[Content]:
+    label, zone = ("Backtest", "not run") if tested is None else traffic_light(results, tested)
+    return [whose + label, zone]

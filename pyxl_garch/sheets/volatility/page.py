@@ -26,11 +26,11 @@ RECORD = Panel(
     VOLATILITY,
     44,
     1,
-    ("text", "count", "unit", "percent", *repeated("general", 3), "remark"),
+    ("text", "count", "unit", "share", *repeated("general", 3), "remark"),
     _TERMS,
     (
         *("Term", "Dates tested", "Typical miss", "Range held"),
-        *("Against the model", "Against RiskMetrics", "Against historical", "Note"),
+        *("Against\nthe model", "Against\nRiskMetrics", "Against\nhistorical", "Note"),
     ),
     "The record: past outlooks, each made only from earlier prices",
 )
@@ -78,7 +78,7 @@ BARS = Panel(VOLATILITY, ROWS.top, _BARS, (*repeated("general", 4), *repeated("r
 
 PAGE = Page(
     VOLATILITY,
-    widths=(16, *(13,) * 3, *(14,) * 3, 42, 3, 34, *(11,) * 7, 3, 16, 6, *(12,) * 8, *(15,) * 3),
+    widths=(16, *(13,) * 3, *(15,) * 3, 44, 3, 34, *(11,) * 7, 3, 16, 6, *(12,) * 8, *(15,) * 3),
     panels=(
         *heading_lines(VOLATILITY),
         *(VERDICT, TERMS, RECORD, REALISED_HEADINGS, REALISED, NOTES),

@@ -102,7 +102,8 @@ class VolatilitySheet:
                 note = None if is_tested else "Too few such spans to name a winner"
                 yield [term.name, found.forecasts, found.miss, found.held, *map(_outcome, contests), note]
             else:
-                yield [term.name, *[None] * 6, "The sample is too short to test this term"]
+                yield [term.name, *[None] * 6, "This term and longer ones need more prices"]
+                return
 
     def _realised(self) -> Iterator[tuple[str, list[Content], str]]:
         view, year = self._view, self._model.periods_per_year

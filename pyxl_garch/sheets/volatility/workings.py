@@ -27,6 +27,8 @@ _SUMSQ = x.worksheet_function("SUMSQ", lambda values: np.nansum(values**2))
 _VARIANCE = x.worksheet_function("_xlfn.VAR.S", lambda values: np.nanvar(values, ddof=1))
 # A weight below this adds nothing, and a far smaller one is an error in LibreOffice.
 _NEGLIGIBLE = 1e-17
+# Gives a column's cell in the row in hand, or so many rows above it.
+Pick = Callable[..., Expr]
 
 
 class Workings:
@@ -49,7 +51,7 @@ class Workings:
             self._range_share = inputs.add("Share of the range in a move", blend.RANGE_SHARE)
             self._range_scale = inputs.add("Size of y for a unit of range", float(view.blend.range_scale[-1]))
             self._add_bars()
-        self._move_cells, self._move = self._derived(ROWS.left + 3, self._move_at)
+        self._move_cells, self._move = self._moves()
         self._means = list(self._mean_rows())
         self._weights: list[list[Content]] = []
 
@@ -108,11 +110,24 @@ class Workings:
     def _column(self, column: int, values: Floats) -> SheetColumn:
         return SheetColumn(VOLATILITY, ROWS.top, column, values[-self._count :])
 
-    def _derived(self, column: int, formula: Callable[[int], Expr]) -> tuple[Column, SheetColumn]:
-        """Empty on a row that lacks what the formula needs."""
-        formulas = [formula(item) for item in range(self._count)]
-        cells = [each.cell(VOLATILITY) if math.isfinite(each.value) else None for each in formulas]
-        return cells, self._column(column, np.array([each.value for each in formulas]))
+    def _derived(self, column: int, formula: Callable[[Pick], Expr]) -> tuple[Column, SheetColumn]:
+        """One formula filled down, but empty on a row that lacks what it needs."""
+
+        def whole(source: SheetColumn, lag: int = 0) -> Expr:
+            stop = len(source.values) - lag
+            return source.span(stop - self._count, stop)
+
+        def top(source: SheetColumn, lag: int = 0) -> Expr:
+            return source[len(source.values) - lag - self._count]
+
+        values = formula(whole).value
+        placed = self._column(column, values)
+        cells = placed.filled(0, lambda _: formula(top))
+        if np.isfinite(values).all():
+            return cells, placed
+        return [
+            cell if known else None for cell, known in zip(cells, np.isfinite(values), strict=True)
+        ], placed
 
     def _add_bars(self) -> None:
         prices, closes = self._view.bars.prices, self._model.table.price
@@ -128,7 +143,7 @@ class Workings:
                 [value if math.isfinite(value) else None for value in column.values.tolist()]
             )
 
-        def add(name: str, formula: Callable[[int], Expr]) -> SheetColumn:
+        def add(name: str, formula: Callable[[Pick], Expr]) -> SheetColumn:
             cells, self._bars[name] = self._derived(BARS.left + BAR_NAMES.index(name), formula)
             self._bar_cells.append(cells)
             return self._bars[name]
@@ -136,21 +151,32 @@ class Workings:
         def move(start: Expr, end: Expr) -> Expr:
             return x.LN(end / start) if self._view.bars.is_logged else end - start
 
-        close = add("Close", lambda i: closes[self._first + i])
-        ranges = add("Range", lambda i: move(low[i], high[i]))
-        add("Overnight", lambda i: move(closes[self._first + i - 1], opens[i]))
-        day = add("Open to close", lambda i: move(opens[i], close[i]))
-        add("Garman-Klass", lambda i: ranges[i] ** 2 / 2 - (2 * x.LN(2) - 1) * day[i] ** 2)
+        close = add("Close", lambda at: at(closes))
+        ranges = add("Range", lambda at: move(at(low), at(high)))
+        add("Overnight", lambda at: move(at(closes, 1), at(opens)))
+        day = add("Open to close", lambda at: move(at(opens), at(close)))
+        add("Garman-Klass", lambda at: at(ranges) ** 2 / 2 - (2 * x.LN(2) - 1) * at(day) ** 2)
         add(
             "Rogers-Satchell",
-            lambda i: x.total(move(close[i], end[i]) * move(opens[i], end[i]) for end in (high, low)),
+            lambda at: x.total(move(at(close), at(end)) * move(at(opens), at(end)) for end in (high, low)),
         )
 
-    def _move_at(self, item: int) -> Expr:
-        size = x.ABS(self._y[item])
-        if not self._view.blend.is_ranged[item - self._count]:
-            return size
-        return size + self._range_share * (self._range_scale * self._bars["Range"][item] - size)
+    def _moves(self) -> tuple[Column, SheetColumn]:
+        """The size of y, mixed with the range on the rows that have one."""
+        column, is_ranged = ROWS.left + 3, self._view.blend.is_ranged[-self._count :]
+        plain, sizes = self._derived(column, lambda at: x.ABS(at(self._y)))
+        if not is_ranged.any():
+            return plain, sizes
+
+        def with_range(at: Pick) -> Expr:
+            size = x.ABS(at(self._y))
+            return size + self._range_share * (self._range_scale * at(self._bars["Range"]) - size)
+
+        mixed, moves = self._derived(column, with_range)
+        if is_ranged.all():
+            return mixed, moves
+        cells = [pair[used] for *pair, used in zip(plain, mixed, is_ranged.tolist(), strict=True)]
+        return cells, self._column(column, np.where(is_ranged, moves.values, sizes.values))
 
     def _mean_rows(self) -> Iterator[tuple[Sequence[Content], Sequence[Expr]]]:
         """Each speed's cells up to its mean move, and the rest, which end with its annualised volatility."""
