@@ -53,7 +53,7 @@ LOOKS: dict[Style, Look] = {
     "total": {"bold": True, "num_format": "0.00000"},
     "headline": _figure("0.0000", bold=True, font_color=NAVY),
     "answer": _figure("#,##0", font_size=24, bold=True, font_color=NAVY, **LEFT),
-    "lead": _figure("#,##0", font_size=15, bold=True, font_color=NAVY, **LEFT),
+    "lead": _figure("#,##0", font_size=14, bold=True, font_color=NAVY, **LEFT),
     "optional-section": {"bold": True, "font_color": NAVY},
     "index": _figure("0", font_color=GREY),
     "count": _figure("#,##0"),

@@ -9,7 +9,7 @@ from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 _A4 = 9
 _FOOTER = "&L&8&F, &A{}&R&8Page &P of &N"
 _CUT = "&C&8The first rows only. To print all: Page Layout > Print Area > Clear."
-_ONE_PAGE = (names.REPORT, names.SUMMARY, names.SETTINGS, names.RISK, names.GUIDE)
+_ONE_PAGE = (names.REPORT, names.SUMMARY, names.SETTINGS)
 _PORTRAIT = (
     names.REPORT,
     names.SETTINGS,

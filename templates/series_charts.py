@@ -17,7 +17,7 @@ from pyxl_garch.sheets.results.chart_data import (
     PER_PERIOD,
     PER_YEAR,
 )
-from pyxl_garch.sheets.results.summary import CHART_ROWS, ROW_POINTS
+from pyxl_garch.sheets.results.summary import CHART_ROWS, ROW_PIXELS
 from templates.charts import Place, Plot, add_chart, bars, dots, line, linked_title
 from templates.looks import AMOUNT, BLUE, NAVY, ORANGE, PURPLE, RED, SKY, TEAL
 
@@ -34,7 +34,14 @@ _DIAGNOSTICS = (
     Plot("Prices", PANELS["prices"], {1: line(NAVY)}, labels=5, y_title=_per_period("Change")),
     Plot("Returns", PANELS["returns"], {1: line(BLUE, 0.75)}, labels=5, y_title=_per_period("Return")),
     Plot("Standardised residuals", PANELS["residuals"], {1: line(BLUE, 0.75)}, labels=5, y_title=_DEVIATIONS),
-    _volatility("News impact curve", PANELS["news"], {1: line(NAVY, 2)}, "Shock, standard deviations", True),
+    Plot(
+        "News impact curve",
+        PANELS["news"],
+        {1: line(NAVY, 2)},
+        "Shock, standard deviations",
+        True,
+        y_title=linked_title(AXIS_TITLES, PER_YEAR, "Rise in volatility"),
+    ),
     Plot(
         "Histogram of z and the fitted density",
         PANELS["histogram"],
@@ -67,7 +74,7 @@ _DIAGNOSTICS = (
 
 def _placed() -> Iterator[tuple[Plot, Place]]:
     past = _volatility("Volatility of the series", PANELS["volatility"], {1: line(NAVY), 2: _LONG_RUN})
-    yield past, Place(SUMMARY, *CHART_ROWS, 2, 2, row_pixels=ROW_POINTS * 4 // 3)
+    yield past, Place(SUMMARY, *CHART_ROWS, 2, 2, row_pixels=ROW_PIXELS)
     dashes = enumerate(("dash", "solid", "solid", "dash"), 2)
     lines = {1: line(NAVY, 2.25), **{column: line(SKY, 1.25, dash) for column, dash in dashes}, 6: _LONG_RUN}
     ahead = linked_title(AXIS_TITLES, AHEAD, "Periods ahead")

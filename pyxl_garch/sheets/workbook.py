@@ -164,7 +164,8 @@ def forecast_blocks(run: Rendering) -> list[Block]:
 
 
 def risk_blocks(run: Rendering) -> list[Block]:
-    return [*run.risk.blocks(), *run.heading(RISK)]
+    alone = f"One series alone, not the portfolio. {run.results.description}" if has_positions(run) else ""
+    return [*run.risk.blocks(), *run.heading(RISK, alone)]
 
 
 def backtest_blocks(run: Rendering) -> list[Block]:

@@ -80,6 +80,18 @@ def test_a_new_workbook_opens_on_report_and_shows_eight_tabs_at_most(path, tmp_p
     assert stored_values(path, "Report")[3][1] == stored_values(path, "Summary")[3][1] != ""
 
 
+def test_a_sheet_appears_while_it_has_something_to_say(path):
+    def shown_with(rows, **changes):
+        refreshed(path, data=Grid.from_sheet("Prices", rows), changes=changes)
+        return {"Overview", "Backtest"} & set(visible(path))
+
+    calm = simulated_prices(400)
+    assert shown_with(price_rows(400, Close=calm, B=simulated_prices(400, 2))) == {"Overview"}
+    falling = [price * 0.9 ** max((day - 340) // 6, 0) for day, price in enumerate(calm)]
+    assert shown_with(price_rows(400, Close=falling), backtest_days=100) == {"Backtest"}
+    assert shown_with(price_rows(400, Close=calm), backtest_days=0) == set()
+
+
 @pytest.mark.parametrize("writer", ["file", pytest.param("openpyxl", marks=pytest.mark.slow)])
 def test_the_setting_shows_all_and_then_hides_only_what_it_showed(path, writer):
     def show_all(value):

@@ -5,9 +5,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pyxl_garch.excel.run.jobs import build
+from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.sheets.results import chart_data
 from pyxl_garch.sheets.results.thinning import extremes, peaks
-from tests.support.workbooks import assert_live, beside, built, price_rows, simulated_prices
+from tests.support.workbooks import (
+    NOW,
+    QUICK,
+    Built,
+    assert_live,
+    beside,
+    built,
+    price_rows,
+    simulated_prices,
+)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +70,48 @@ def test_the_backtest_sheet_counts_the_breaches(tmp_path):
     assert beside(rows, "Breaches") == tested.breaches > 0
     assert beside(rows, "Breaches expected") == pytest.approx(15)
     assert [row[8] for row in rows[4:304]] == [float(row[6] < -row[7]) for row in rows[4:304]]
+
+
+def with_positions(folder):
+    prices = price_rows(700, A=simulated_prices(700), B=simulated_prices(700, 2))
+    held = Grid.from_sheet("Held", [["Series", "Position"], ["A", 2e6], ["B", -3e6]])
+    path, changes = folder / "held.xlsx", QUICK | {"backtest_days": 300, "level": (0.95, None, None)}
+    return Built(
+        path, build(path, changes=changes, data=Grid.from_sheet("P", prices), positions=held, now=NOW)
+    )
+
+
+def test_with_positions_backtest_and_summary_keep_the_book_and_the_series_apart(office, tmp_path):
+    book = with_positions(tmp_path)
+    tested, alone, rows = (
+        book.results.portfolio.backtest,
+        book.results.headline_backtest,
+        book.values("Backtest"),
+    )
+    assert beside(rows, "Breaches") == tested.breaches
+    assert np.array([row[6:8] for row in rows[4:304]]) == pytest.approx(np.c_[tested.y, tested.var])
+    assert rows[3][11].startswith("A alone") and rows[5][12] == alone.breaches
+    left = chart_data.PANELS["backtest"].left
+    assert min(row[left] for row in book.values("ChartData")[1:]) == pytest.approx(tested.y.min())
+    of_series, of_book = (row[3:5] for row in book.values("Summary")[18:20])
+    assert of_series[0].startswith("That series") and of_series[1] == alone.traffic_light
+    assert of_book[0].startswith("The portfolio") and of_book[1] == tested.traffic_light
+    assert_live(office, book)
+
+
+@pytest.mark.parametrize("headline", ["volatility-scaled", "historical"])
+def test_risks_table_has_every_method_and_marks_the_headline(tmp_path, headline):
+    book = built(tmp_path, headline=headline)
+    rows = [row[:7] for row in book.values("Risk")[4:14] if row[0]]
+    assert len({tuple(row[:2]) for row in rows}) == 8
+    (marked,) = (row for row in rows if row[6])
+    assert marked[4] == pytest.approx(book.results.headline_loss.var_money)
+
+
+@pytest.mark.parametrize("settings, word", [({}, "minor"), ({"fixed": {"omega": 1e-3}}, "fail")])
+def test_a_failed_test_is_red_only_where_the_verdict_faults_the_fit(tmp_path, settings, word):
+    outcomes = {row[3] for row in built(tmp_path, price_rows(1000), **settings).values("Diagnostics")}
+    assert outcomes & {"minor", "fail"} == {word}
 
 
 def test_auto_fills_the_workbook_with_the_winner_and_shows_the_ranking(office, tmp_path):

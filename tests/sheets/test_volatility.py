@@ -8,6 +8,7 @@ import pytest
 
 import pyxl_garch as pg
 from pyxl_garch.run.setting_types import Term
+from pyxl_garch.sheets.results import overview
 from pyxl_garch.sheets.volatility import page
 from pyxl_garch.volatility.realised import ESTIMATORS
 from tests.support.bars import bars
@@ -112,6 +113,26 @@ def test_an_implied_volatility_is_shown_with_its_usual_gap(tmp_path, heading, un
     assert "1.0 points below the outlook for a month. It is usually 3.0 points above." in notes
     assert panel_of(book, page.PAST_CHART)[-1][3] == pytest.approx(100 * ours[-1] - 1)
     assert not any("There are 2 series" in warning for warning in book.results.warnings)
+
+
+@pytest.mark.parametrize("heading, settings", [("VIX", {}), ("Quote", {"implied": "6"})])
+def test_an_implied_volatility_beside_high_and_low_is_stored_and_is_no_peer(tmp_path, heading, settings):
+    quotes = 100 * pg.realised_volatility(BARS, 21, "close").bfill() + 3
+    book = built(tmp_path, rows_of(BARS.assign(**{heading: quotes})), **settings)
+    again = refreshed(book.path)
+    assert again.results.volatility.implied.level == pytest.approx(quotes.iloc[-1] / 100)
+    assert again.results.volatility.term.outlook == pytest.approx(book.results.volatility.term.outlook)
+    two = built(
+        tmp_path,
+        rows_of(
+            BARS[["Close"]]
+            .assign(**{"Close IV": quotes})
+            .rename(columns=lambda name: name.replace("Close", "KO"))
+        ),
+        "two.xlsx",
+    )
+    median, mean = (row[0] for row in panel_of(two, overview.AVERAGES))
+    assert median == mean == pytest.approx(two.results.volatility.term.outlook)
 
 
 def test_another_series_index_is_not_taken_and_a_missing_column_is_named(tmp_path):

@@ -33,6 +33,7 @@ from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS
 from pyxl_garch.sheets.grid.cells import Block, Update, whole_sheet
 from pyxl_garch.sheets.inputs.downloads import Stored, prices_alone, request_of
 from pyxl_garch.sheets.results.record import Rows
+from pyxl_garch.volatility.implied import is_implied
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,12 @@ def imported(sheets: InputSheets, grid: Grid, settings: Settings, held: Collecti
     if settings.date_column is not None:
         changes["date_column"] = table.date_name
     wanted = {name.casefold() for name in held}
-    names += [name for name in table.column_names if name.casefold() in wanted and name not in names]
+    if settings.implied is not None:
+        with suppress(InputError):  # The run says so, and goes on without it.
+            changes["implied"] = table.name_of(settings.implied)
+            wanted.add(changes["implied"].casefold())
+    others = [name for name in table.column_names if name not in names]
+    names += [name for name in others if name.casefold() in wanted or is_implied(name)]
     with suppress(InputError):  # A regressor may be a calculated column of Data.
         names += [name for name in columns_used(settings, table) if name not in names]
     rows = table.tidy(names, bars=True)

@@ -49,7 +49,7 @@ BY_METHOD = Panel(
     ),
     since=2,
 )
-MORE_TESTS = replace(TESTS, top=13, left=12, title="Further tests of the headline", since=2)
+MORE_TESTS = replace(TESTS, top=13, left=12, title="Further tests of the VaR on the left", since=2)
 PAGE = Page(
     BACKTEST,
     widths=(52, 14, 12, 12, 2, 17, 15, 15, 9, 2, 2, 32, *(11,) * 7),

@@ -158,7 +158,7 @@ class ChartData:
         starts, stops = buckets(length, _TIME)
         spans = map(table.annualised.span, (starts + first).tolist(), (stops + first).tolist())
         whose = " alone, not the portfolio" if self.results.portfolio else ""
-        kept = ", highest in each stretch" if length > _TIME else ""
+        kept = ", peaks" if length > _TIME else ""
         name = f"{self.results.sample.series.title}{whose} ({self.unit} a year){kept}"
         return [
             self._labels(length, starts),

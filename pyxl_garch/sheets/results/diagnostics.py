@@ -25,7 +25,7 @@ PAGE = Page(
     title="Diagnostics: can I trust the model?",
 )
 MINOR = "minor"
-MINOR_MEANS = f"{MINOR}: the test fails at 5%, but by too little to matter to the headline VaR."
+MINOR_MEANS = f"{MINOR}: the test fails at 5%, but that matters little to the headline VaR."
 
 
 def outcome(check: Check, is_minor: bool) -> str:

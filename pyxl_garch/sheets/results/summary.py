@@ -1,5 +1,6 @@
 """The Summary sheet: where everything on it stands, and the figures of the series in detail."""
 
+from pyxl_garch.messages import without_flags
 from pyxl_garch.models.common import percent
 from pyxl_garch.risk.backtesting.coverage import Coverage
 from pyxl_garch.risk.measures import Method
@@ -41,7 +42,7 @@ OF_ONE_SERIES = (VOLATILITY, AVERAGE, LOSS)
 
 # The chart's first row, and how many it covers.
 CHART_ROWS = (14, 10)
-ROW_POINTS = 21
+ROW_PIXELS = 25
 PAGE = Page(
     SUMMARY,
     widths=(1.5, 98, 2, 56, 17),
@@ -51,7 +52,11 @@ PAGE = Page(
         *(BOOK_LIGHT, CHANGE_TITLE, CHANGE),
     ),
     # The status line is left to grow with a failure's message.
-    heights={**dict.fromkeys(range(VERDICT.top - 1, CHANGE.top + 6), ROW_POINTS), 1: 26, VERDICT.top: 76},
+    heights={
+        **dict.fromkeys(range(VERDICT.top - 1, CHANGE.top + 6), 0.75 * ROW_PIXELS),
+        1: 26,
+        VERDICT.top: 76,
+    },
 )
 # Workbook-level names for users' formulas, each with its panel and its row there.
 NAMED = {
@@ -74,7 +79,7 @@ def blocks(
     warnings = wrapped((WARNING + with_key(each) for each in results.warnings), LINE, INDENT)
     if any(map(is_acceptable, results.warnings)):
         warnings += wrapped([HOW_TO_ACCEPT], LINE)
-    notes = wrapped([*_caveats(results), *results.notes, run.sentence], LINE)
+    notes = wrapped([*_caveats(results), *map(without_flags, results.notes), run.sentence], LINE)
     return [
         SUBTITLE.block([[lead.description]]),
         DATA_DATE.block([["Data up to", "no dates" if dates is None else days(dates[-1:], 1)[0]]]),
