@@ -22,6 +22,7 @@ ESSENTIALS = (
     "Ticker",
     "Maximum age",
     "VaR limit",
+    "Accepted warnings",
     "Show all sheets",
 )
 

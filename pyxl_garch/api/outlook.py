@@ -25,7 +25,7 @@ from pyxl_garch.series.base.phrases import listed, quoted
 from pyxl_garch.series.cleaning.returns import KINDS, to_returns
 from pyxl_garch.series.frequency import infer_frequency
 from pyxl_garch.volatility import outlook as engine
-from pyxl_garch.volatility.bars import CheckedBars, checked_bars
+from pyxl_garch.volatility.bars import WILD, CheckedBars, checked_bars
 from pyxl_garch.volatility.realised import ESTIMATORS, realised_variance
 from pyxl_garch.volatility.record import RIVALS
 from pyxl_garch.volatility.terms import LONGEST_TERM, month_of, usual_terms
@@ -68,7 +68,7 @@ class Outlook:
         """Its `grade` and `text`, for the term nearest to a month."""
         month = month_of(self._view.blend.periods_per_year)
         nearest = min((term.periods for term in self._view.terms), key=lambda k: abs(math.log(k / month)))
-        has_doubts = any(message.is_doubt for message in self._messages)
+        has_doubts = any(message.is_doubt or message.kind == WILD for message in self._messages)
         return volatility_verdict(self._view, nearest, self._is_fraction, has_doubts)
 
     @property

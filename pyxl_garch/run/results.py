@@ -28,6 +28,7 @@ from pyxl_garch.run.verdict.grading import Evidence, Verdict, verdict
 from pyxl_garch.run.verdict.volatility import volatility_verdict
 from pyxl_garch.run.volatility import VolatilityResults
 from pyxl_garch.series.frequency import Dates
+from pyxl_garch.volatility.bars import WILD
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class Results(SeriesResults):
         found = unique(messages)
         joined = replace(self, run_messages=(*warnings_among(found), *self.run_messages, *notes_among(found)))
         of_prices = [each.keyed_to(self.sample.series.name) for each in self.sample.warnings]
-        has_doubts = joined._doubts(of_prices)[0] > 0
+        has_doubts = joined._doubts(of_prices)[0] > 0 or any(each.kind == WILD for each in joined.warnings)
         view, term = self.volatility.view, self.volatility.term
         on_outlook = volatility_verdict(view, term.periods, self.sample.is_fraction, has_doubts)
         return replace(joined, volatility=replace(self.volatility, verdict=on_outlook))

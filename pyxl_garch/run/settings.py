@@ -61,7 +61,7 @@ class Settings:
         SOURCE,
         Text(),
         None,
-        ("Column", "The series shown in detail: its heading, or its column number from 1."),
+        ("Column", "The series shown in detail, by its heading or column number. Blank: the first."),
     )
     name: str | None = declare(
         SOURCE,
@@ -118,7 +118,10 @@ class Settings:
         SAMPLE,
         Choice(("log", "simple", "difference", "none")),
         "log",
-        ("Returns", "How prices become y. Use difference for rates and spreads, none if they are returns."),
+        (
+            "Returns",
+            "How changes are measured. Use difference for rates and spreads, none if they are returns.",
+        ),
     )
     given_as: str = declare(
         SAMPLE,
@@ -209,7 +212,7 @@ class Settings:
         RISK,
         Term(),
         "1 month",
-        ("Outlook term", "The term that the volatility outlook leads with, such as 3 months or 4.5 years."),
+        ("Outlook term", "How far ahead you need the volatility, such as 3 months or 4.5 years."),
         since=3,
     )
     implied: str | None = declare(
@@ -229,7 +232,7 @@ class Settings:
         RISK,
         Share(0.6, 0.9999),
         (_HEADLINE_LEVEL, 0.95, None),
-        ("Confidence", "The level of the headline VaR and ES, and of the backtest."),
+        ("Confidence", "At 99%, a loss beyond VaR is expected one time in 100."),
         ("Second confidence", "Another level for VaR and ES, or blank."),
         ("Third confidence", "Another level for VaR and ES, or blank."),
     )
@@ -252,7 +255,7 @@ class Settings:
         RISK,
         Choice(VAR_METHODS),
         "volatility-scaled",
-        ("Headline method", "The VaR that Summary leads with. Risk shows all four."),
+        ("Headline method", "The VaR that is reported. Risk shows all four."),
         since=2,
         without_row="model",
     )
@@ -351,7 +354,7 @@ class Settings:
         ALARMS,
         Number(0, 1e18, is_amount=True),
         None,
-        ("VaR limit", "In money. Summary turns red when the headline VaR is above it. Blank: no limit."),
+        ("VaR limit", "In money. A red line shows when VaR is above it. Blank: no limit."),
         since=2,
     )
     limit: str | None = declare(
@@ -372,7 +375,7 @@ class Settings:
         SHEETS,
         YesNo(),
         False,
-        ("Show all sheets", "yes also shows the sheets of workings and tests, from the next Recalculate."),
+        ("Show all sheets", "yes shows every tab, from the next Recalculate."),
         since=3,
     )
     backtest_days: int = declare(

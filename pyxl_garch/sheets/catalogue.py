@@ -83,7 +83,7 @@ def _results(name: str, page: str, render: str, since: int = 1, in_use: str | bo
     return Sheet(name, Role.RESULTS, since, f"sheets.{page}", f"sheets.{render}", in_use=in_use)
 
 
-# In the order of the tabs. Where too many are in use to be shown, the earlier ones are.
+# In the order of the tabs.
 _SHEETS = (
     _results(REPORT, "report:PAGE", "report:blocks", since=3, in_use=True),
     _results(SUMMARY, "results.summary:PAGE", "workbook:summary_blocks"),

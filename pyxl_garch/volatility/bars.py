@@ -16,13 +16,15 @@ from pyxl_garch.volatility.blend import weighted_means
 _SLACK = 0.1
 # How far a High or Low lies beyond both closes. Real ones passed the first on 1 day in 7,000, and the flash
 # crash of 2010 fell just short of the second.
-_WILD, _SLIP = 4.0, 7.0
+_FAR, _SLIP = 4.0, 7.0
 # In rows. A month's ranges move the outlook most, and the sheet's estimators go back a year.
 _MONTH, _YEAR, _LAPSE = 21, 252, 3
 # A month's ranges against their usual size, each beside its return.
 _NARROW, _WIDE = 1 / 3, 5.0
 # A real range is about twice the size of a return, and varies by half of itself or more.
 _VAST, _FIXED = 10.0, 0.05
+# The kind of the one warning whose High or Low stays in the outlook, and so puts it in doubt.
+WILD = "range-wild"
 _CLOSES_ALONE = "The outlook uses the closes alone there."
 
 
@@ -140,10 +142,10 @@ class _Inspection:
         reach = np.maximum(self.high - top, bottom - self.low) / self.usual
         fault = "a High or Low so far from the closes that it looks mistyped"
         yield from self._leave_out(reach > _SLIP, "range-slip", fault, _YEAR)
-        wild = np.flatnonzero(self.kept & (reach > _WILD))
+        wild = np.flatnonzero(self.kept & (reach > _FAR))
         if len(wild) and (row := int(wild[-1])) >= len(reach) - _MONTH:
             yield warning(
-                self._key("range-wild", row),
+                self._key(WILD, row),
                 f"{self._shown(row)} reaches {reach[row]:.0f} usual ranges beyond the closes, which raises "
                 "the outlook. If that High or Low is mistyped, correct it.",
                 self.series.locate(row),

@@ -23,7 +23,7 @@ def checks(document):
 
 
 def banners(document):
-    cells = {"Summary": "B3", "Model": "H3"}
+    cells = {"Report": "B3", "Summary": "B3", "Model": "H3"}
     return {document.value(sheet, cells.get(sheet, "A3")) or "" for sheet in GENERATED}
 
 

@@ -95,6 +95,15 @@ def test_an_options_blank_volatility_is_the_sheets_outlook_with_high_and_low(tmp
     assert book.results.portfolio.book.contracts[0].volatility == pytest.approx(shown, rel=1e-9)
 
 
+def test_a_wild_high_that_is_used_calls_for_care_until_it_is_accepted(tmp_path):
+    prices = BARS.copy()
+    prices.iloc[-1, 1] *= np.exp(5.5 * np.log(BARS.High / BARS.Low)[-21:].median())
+    book = built(tmp_path, rows_of(prices))
+    (wild,) = (each for each in book.results.warnings if each.kind == "range-wild")
+    assert book.results.volatility.verdict.grade == "caution"
+    assert refreshed(book.path, changes={"accept": (wild.key,)}).results.volatility.verdict.grade == "good"
+
+
 def test_a_bad_range_is_among_the_runs_warnings(tmp_path):
     results = built(tmp_path, rows_of(with_faults())).results
     (found,) = (warning for warning in results.warnings if "699 (2017" in warning)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.rescue.ledger import Ledger
 from pyxl_garch.run.results import Results
-from pyxl_garch.sheets.catalogue import HISTORY, SHEETS, Role
+from pyxl_garch.sheets.catalogue import COMPARE, GUIDE, HISTORY, SHEETS, STRESS, VOLATILITY, Role
 from pyxl_garch.sheets.results.record import Inputs
 from pyxl_garch.sheets.workbook import sheets_in_use
 
@@ -28,7 +28,7 @@ def arrange_tabs(book: Book, ledger: Ledger, results: Results, inputs: Inputs) -
         before = dict(json.loads(ledger.tabs_memo))
     is_just_upgraded = bool(ledger.records) and not ledger.tabs_memo
     warned = {each.place.partition("!")[0] for each in results.warnings}
-    wanted = {*_with_room(sheets_in_use(results, inputs)), *warned}
+    wanted = {*_with_room(sheets_in_use(results, inputs), results), *warned}
     shown, after = {}, {}
     for name in filter(_is_optional, book.sheet_names()):
         is_new = name not in before and not (is_just_upgraded and SHEETS[name].since < _FIRST_FORMAT)
@@ -50,8 +50,13 @@ def _is_optional(name: str) -> bool:
     return name in SHEETS and SHEETS[name].role is not Role.INTERNAL and SHEETS[name].in_use is not True
 
 
-def _with_room(in_use: Sequence[str]) -> list[str]:
-    """History comes on top, since a new workbook has none."""
+def _with_room(in_use: Sequence[str], results: Results) -> list[str]:
+    """History comes on top, since a new workbook has none. Of the others, the earlier tabs come first."""
     room = _MOST_TABS - sum(sheet.in_use is True for sheet in SHEETS.values())
+    # Beside a book one series matters least, and without one the ready scenarios do.
+    last = [VOLATILITY, COMPARE, GUIDE] if results.portfolio else [GUIDE, STRESS]
+    if results.stress and results.stress.typed.scenarios:
+        last = [name for name in last if name != STRESS]
     counted = [name for name in in_use if _is_optional(name) and name != HISTORY]
+    counted.sort(key=lambda name: last.index(name) if name in last else -1)
     return [name for name in in_use if name not in counted[room:]]

@@ -49,11 +49,11 @@ RANKING = Panel(
 )
 PAGE = Page(
     COMPARE,
-    widths=(38, 14, 8, 10, 12, 12, 13, 12, 13, 15, 28, 14),
+    widths=(38, 14, 8, 10, 12, 12, 13, 12, 13, 15, 31, 14),
     panels=(*heading_lines(COMPARE), MODELS, TODAY, READING, TARGETING, RANKING),
     title="Compare: which model?",
 )
-_NOTE, _LINE = 30, 180
+_NOTE, _LINE = 34, 180
 
 
 def blocks(results: Results) -> list[Block]:
