@@ -5,6 +5,7 @@ import pytest
 
 from pyxl_garch.messages import Message
 from pyxl_garch.series.files import load_grid
+from pyxl_garch.series.readers.delimited import split_lines
 from pyxl_garch.series.table import parse_table
 from tests.support.prices import sheet_table
 
@@ -99,3 +100,18 @@ def test_a_real_crash_years_ago_is_no_doubt(shared_data, file, column):
     series = parse_table(load_grid(shared_data / file)).read(column)
     assert doubts(series) == []
     assert any("real move" in each or "market's own" in each for each in series.warnings + series.notes)
+
+
+def test_a_row_that_calls_itself_a_total_is_no_price_without_a_date():
+    def warnings(label):
+        lines = [
+            "Date,Close",
+            *(f"2024-01-{day:02},{100 + day % 3}" for day in range(1, 29)),
+            f"{label},2828",
+        ]
+        return [
+            each.kind
+            for each in parse_table(split_lines([f"{line}\n" for line in lines], "a.csv")).read(None).warnings
+        ]
+
+    assert "no-date" in warnings("") and "no-date" not in warnings("Total")

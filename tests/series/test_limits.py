@@ -65,7 +65,7 @@ def test_too_many_rows_for_a_workbook():
         limits.check_workbook_rows(limits.MAX_WORKBOOK_ROWS + 1, "Sheet Data")
 
 
-def swollen_workbook(declared=None):
+def overexpanding_workbook(declared=None):
     source, packed = zipfile.ZipFile(io.BytesIO(workbook_bytes(S=[["Price"], [1.5]]))), io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name in source.namelist():
@@ -77,7 +77,7 @@ def swollen_workbook(declared=None):
 
 
 @pytest.mark.parametrize(
-    "pack", [swollen_workbook, lambda: zipped({"a.csv": BLANKS}), lambda: gzip.compress(BLANKS)]
+    "pack", [overexpanding_workbook, lambda: zipped({"a.csv": BLANKS}), lambda: gzip.compress(BLANKS)]
 )
 def test_an_archive_that_expands_absurdly(table_of, pack):
     with pytest.raises(InputError, match="past the limit for a file of its size"):
@@ -86,7 +86,7 @@ def test_an_archive_that_expands_absurdly(table_of, pack):
 
 def test_a_zip_that_understates_its_size(table_of):
     with pytest.raises(InputError, match="is damaged"):
-        table_of(swollen_workbook(declared=500))
+        table_of(overexpanding_workbook(declared=500))
 
 
 def test_one_cell_in_the_far_corner_of_a_sheet(table_of):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, doubt, note, warning
+from pyxl_garch.messages import Message, doubt, key_of, note, warning
 from pyxl_garch.run.positions import headings as h
 from pyxl_garch.run.positions.columns import POSITION_COLUMNS, PRICE_UNITS, Amounts, Columns, is_number
 from pyxl_garch.run.positions.contracts import known_kind
@@ -98,6 +98,11 @@ def _with_sides(table: Columns, chosen: Mapping[str, str]) -> tuple[Columns, lis
 
 def _with_currencies(table: Columns) -> Columns:
     """Whatever its heading, a column of codes such as USD, or of amounts such as USD 170, gives them."""
+    if (name := table.heading(h.CURRENCY)) and table.headings.count(name) > 1:
+        # Each stands after the amount that it is of.
+        after = {at - 1: at for at, heading in enumerate(table.headings) if heading == name}
+        of_price, of_value = (after.get(table.index.get(role, -2)) for role in (h.PRICE, h.POSITION))
+        return table.with_roles({h.CURRENCY: of_price or table.index[h.CURRENCY], h.VALUE_CURRENCY: of_value})
     if table.is_own or table.index.keys() & {h.CURRENCY, h.LISTING_CURRENCY}:
         return table
     for column, heading in table.unread.items():
@@ -155,7 +160,7 @@ def _by_numbers(table: Columns, chosen: Mapping[str, str], decimal: str) -> tupl
                 f"{place}: {quoted(name)} was read as money, though prices stand beside it. If it is a "
                 f"number of shares, head it {h.QUANTITY}, or set {POSITION_COLUMNS} to {h.QUANTITY}={name}."
             )
-            messages.append(doubt("position-is-money", text, place))
+            messages.append(doubt(key_of("position-is-money", name), text, place))
     if (
         h.POSITION not in index
         and h.QUANTITY in index

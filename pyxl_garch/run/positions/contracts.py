@@ -1,6 +1,7 @@
 """What kind of instrument a row holds, and the date on which it is due."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -8,7 +9,7 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.run.positions.columns import Columns
 from pyxl_garch.run.positions.headings import CLASS, DATE, NAME, RIGHT, SERIES, STRIKE, TYPE
-from pyxl_garch.run.positions.symbols import option_of
+from pyxl_garch.run.positions.symbols import is_ticker, option_of
 from pyxl_garch.series.base.epoch import excel_epoch
 from pyxl_garch.series.base.phrases import DATE_ORDER, quoted
 from pyxl_garch.series.base.vocabulary import word_set, words
@@ -28,6 +29,7 @@ _SYNONYMS = {
 }
 _KIND_OF = {name: kind for kind, names in _SYNONYMS.items() for name in names.split(", ")}
 _OPTION = word_set("option options opt fop")
+_DESCRIBES_OPTION = re.compile(r"(?i)^(call|put)\b.*\d|\d (call|put)$")
 _DERIVATIVE = _OPTION | word_set("swap swaps swaption cds irs trs")
 
 
@@ -65,6 +67,9 @@ def kind_of(columns: Columns, row: int) -> str | None:
                 f"{columns.place(row, role)} has {quoted(text)} under {columns.heading(role)}, which cannot "
                 f"be valued. Put one of {', '.join(typed_kinds())}, or delete the row."
             )
+    is_on_a_share = _DESCRIBES_OPTION.search(columns.text(row, NAME)) and is_ticker(columns.text(row, SERIES))
+    if is_on_a_share and not (columns.is_own or _has_option_symbol(columns, row)):
+        raise _undescribed(columns, row, NAME)
     return None
 
 

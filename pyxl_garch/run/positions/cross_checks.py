@@ -3,6 +3,7 @@
 import math
 import re
 import statistics
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
@@ -10,23 +11,35 @@ from difflib import SequenceMatcher
 from pyxl_garch.errors import InputError
 from pyxl_garch.messages import Message, doubt, key_of, warning
 from pyxl_garch.run.positions import headings as h
-from pyxl_garch.run.positions.columns import POSITION_COLUMNS, PRICE_UNITS, Amounts, Columns
+from pyxl_garch.run.positions.columns import POSITION_COLUMNS, PRICE_UNITS, Amounts, Columns, as_text
 from pyxl_garch.run.positions.contracts import CALL, FUTURE, PUT, SHARE
-from pyxl_garch.run.positions.currencies import currency_code, currency_in, currency_of_sign, major
+from pyxl_garch.run.positions.currencies import (
+    currency_code,
+    currency_in,
+    currency_of_sign,
+    currency_of_ticker,
+    major,
+)
 from pyxl_garch.run.positions.position import Position
 from pyxl_garch.run.positions.symbols import future_of, is_cash, option_of
 from pyxl_garch.series.base.phrases import listed, quoted
 from pyxl_garch.series.base.vocabulary import words
 
 _SCALES = {
-    1e6: re.compile(r"(?i)\b(m|mm|mn|mio|millions?|millones)\b"),
-    1e3: re.compile(r"(?i)(?:\b1?|\b1[,.])0{3}'?s?\b|\b(k|thousands?|miles|tsd)\b"),
-    1e9: re.compile(r"(?i)\bbn\b"),
+    1e6: re.compile(r"(?i)\b(m|mm|mn|mio|millions?|millones|m(?:usd|eur|gbp|chf|sek|nok))\b"),
+    1e3: re.compile(
+        r"(?i)(?:\b1?|\b1[,.])0{3}'?s?\b|\b(k|thousands?|miles|tsd|[kt](?:usd|eur|gbp|chf|sek|nok))\b"
+    ),
+    1e9: re.compile(r"(?i)\b(bn|billions?)\b"),
+    1e5: re.compile(r"(?i)\b(lakhs?|lacs?)\b"),
+    1e7: re.compile(r"(?i)\b(crores?|cr)\b"),
 }
+_SCALE_IN_A_TITLE = re.compile(r"(?i)\bin (?:\S+ )?(?:thousands|millions|billions)\b")
 # A value may include accrued interest, and a price is rounded.
 _ACCRUED = 0.1
 _ROUNDED = 0.005
 _MOST_NAMED = 5
+_TITLE_ROWS = 5
 
 
 def with_units(
@@ -40,6 +53,8 @@ def with_units(
     currencies = [
         _value_currency(table, each, says_local, ratios.get(each.row), home) or base for each in held
     ]
+    if by_exchange := _currencies_by_exchange(table, held, ratios, home):
+        currencies = [stated or code for stated, code in zip(currencies, by_exchange, strict=True)]
     if not home:
         _check_one_sign(table, held)
     found, odd = [], []
@@ -79,7 +94,9 @@ def for_each(kind: str, faults: Iterable[tuple[Position, str]], mend: str) -> It
     if len(found) > _MOST_NAMED:
         others = listed([each.series for each, _ in found[1:]], 8)
         text = f"{found[0][1]} The like is true of {others}. {mend}"
-        yield doubt(key_of(kind, len(found), "rows"), text, found[0][0].places[h.SERIES])
+        # Accepting these rows must not accept others.
+        digest = zlib.crc32(" ".join(sorted(each.series for each, _ in found)).encode()) % 10_000
+        yield doubt(key_of(kind, len(found), "rows", digest), text, found[0][0].places[h.SERIES])
     else:
         for each, text in found:
             yield doubt(key_of(kind, each.series), f"{text} {mend}", each.places[h.SERIES])
@@ -96,8 +113,7 @@ def _with_sign_of_quantity(table: Columns, amounts: Amounts, each: Position) -> 
     """Some statements show the value of a short position without its sign."""
     if table.is_own or each.value is None or not (each.quantity or 0) < 0 < each.value:
         return each
-    ratio = _ratio(amounts, each, each.value) or 0
-    is_unsigned = any(math.isclose(-ratio, unit, rel_tol=_ROUNDED) for unit in PRICE_UNITS)
+    is_unsigned = _is_a_unit(-(_ratio(amounts, each, each.value) or 0))
     return replace(each, value=-each.value, is_short=True) if is_unsigned else each
 
 
@@ -109,19 +125,41 @@ def _base_currency(table: Columns, held: Sequence[Position]) -> str:
     return at_par.pop() if len(at_par) == 1 and table.is_statement else ""
 
 
+def _currencies_by_exchange(
+    table: Columns, held: Sequence[Position], ratios: dict[int, float], home: str | None
+) -> list[str]:
+    """A value that is quantity times price is in the currency of that price, which SAP.DE's suffix tells."""
+    codes = [major(currency_of_ticker(each.series)) if each.row in ratios else "" for each in held]
+    is_said = table.index.keys() & {h.CURRENCY, h.LISTING_CURRENCY} or any(each.currency for each in held)
+    if is_said or not any(codes) or not all(map(_is_a_unit, ratios.values())):
+        return []
+    return [
+        code or ("USD" if not home and each.series.isalpha() else "")
+        for code, each in zip(codes, held, strict=True)
+    ]
+
+
+def _is_a_unit(ratio: float) -> bool:
+    return any(math.isclose(ratio, unit, rel_tol=_ROUNDED) for unit in PRICE_UNITS)
+
+
 def _is_converted(table: Columns) -> bool:
     return any(h.RATE in h.roles_of(heading) for heading in table.unread.values())
 
 
 def _in_full(table: Columns, held: Sequence[Position]) -> list[Position]:
     """A value in thousands is read only beside a quantity, against which it will be checked."""
-    for role in (h.QUANTITY, h.POSITION):
-        heading = table.heading(role)
-        if scale := next((scale for scale, pattern in _SCALES.items() if pattern.search(heading)), None):
+    stated = [(role, table.heading_row, table.heading(role)) for role in (h.QUANTITY, h.POSITION)]
+    for row in range(max(table.heading_row - _TITLE_ROWS, 0), table.heading_row):
+        found = _SCALE_IN_A_TITLE.search(" ".join(map(as_text, table.grid.row(row))))
+        if found and h.POSITION in table.index and not (table.is_own or table.has_weights):
+            stated.append((h.POSITION, row, found[0]))
+    for role, row, text in stated:
+        if scale := next((scale for scale, pattern in _SCALES.items() if pattern.search(text)), None):
             if role == h.QUANTITY or any(each.quantity is None for each in held):
                 raise InputError(
-                    f"{table.place(table.heading_row, role)} says {quoted(heading)}, so the amounts seem to "
-                    f"be scaled. Give them in full, under the heading {role}."
+                    f"{table.place(row, role)} says {quoted(text)}, so the amounts seem to be scaled. Give "
+                    f"them in full, under the heading {role}."
                 )
             return [replace(each, value_scale=scale) for each in held]
     return list(held)
@@ -153,11 +191,7 @@ def _values_are_local(
         priced = [
             (major(_stated_currency(table, each)), ratios[each.row]) for each in held if each.row in ratios
         ]
-        exact = {
-            code
-            for code, ratio in priced
-            if any(math.isclose(ratio, u, rel_tol=_ROUNDED) for u in PRICE_UNITS)
-        }
+        exact = {code for code, ratio in priced if _is_a_unit(ratio)}
         return exact >= {code for code, _ in priced} or len(exact) > 2, []
     if not home:
         return False, []
@@ -166,7 +200,7 @@ def _values_are_local(
         f"{place}: {quoted(heading)} was taken to be in {home} on every row. If it is in each row's own "
         f"currency, set {POSITION_COLUMNS} to {h.VALUE_CURRENCY}={table.heading(h.CURRENCY)}."
     )
-    return False, [doubt("value-currency", text, place)]
+    return False, [doubt(key_of("value-currency", heading), text, place)]
 
 
 def _stated_currency(table: Columns, each: Position) -> str:
@@ -249,7 +283,7 @@ def weight_doubts(table: Columns, amounts: Amounts, held: Sequence[Position]) ->
 
 def repeated_tables(tables: Sequence[Columns], parts: Sequence[Sequence[Position]]) -> Iterator[Message]:
     """A fund of funds lists what it holds, and then the same money as what those hold."""
-    totals = [sum(each.value or 0 for each in part) for part in parts]
+    totals = [sum(each.amount for each in part) for part in parts]
     if len(totals) == 2 and totals[0] and math.isclose(*totals, rel_tol=_ROUNDED):
         place = tables[1].place(tables[1].heading_row, h.SERIES)
         text = (

@@ -49,7 +49,8 @@ _NAMES = {
     "stuck nominale, stuckzahl, bestand, menge, aantal, quantita, nominale, nominal, par value, face amount",
     PRICE: "price, last price, last, market price, mkt price, current price, share price, close price, "
     "closing price, close, closing, mark price, mark, unit price, precio, preco, cotacao, cotizacion, cours, "
-    "prix, kurs, akt kurs, aktueller kurs, schlusskurs, koers, slotkoers, prezzo",
+    "prix, kurs, akt kurs, aktueller kurs, "
+    "bewertungskurs, schlusskurs, koers, slotkoers, prezzo",
     WEIGHT: "weight, weights, weighting, weightings, allocation, allocations, portfolio weight, "
     "index weight, peso, ponderacion, poids, ponderation, gewicht, gewichtung, anteil, weging",
     NOTIONAL: "notional value, notional, notional amount, nominalwert",

@@ -16,6 +16,7 @@ from pyxl_garch.series.table import Table
 YAHOO = "yahoo:"
 # DIJA is 0.75 like DJIA, and EURGBP=X 0.62 like EURUSD=X.
 _SLIP = 0.7
+_ALIKE = 0.5
 _MOST_EXPLAINED = 25
 
 
@@ -154,7 +155,8 @@ def unpriced(
     """One message for them all. `lacking` has the place of each name, and what else to say of it."""
     lines = []
     for name, (place, remark) in list(lacking.items())[:_MOST_EXPLAINED]:
-        near = f"The nearest is {quoted(nearest(name, known))}." if known else ""
+        other = nearest(name, known) if known else ""
+        near = f"The nearest is {quoted(other)}." if _likeness(name, other) >= _ALIKE else ""
         lines.append(
             " ".join(
                 filter(None, [f"{place} names {quoted(name)}, for which there are no prices.", near, remark])

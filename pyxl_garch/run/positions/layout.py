@@ -100,8 +100,8 @@ def _heading_rows(grid: Grid, chosen: Mapping[str, str]) -> Iterator[int]:
     for row in range(grid.height):
         cells = [cell for cell in grid.row(row) if cell != ""]
         texts = [as_text(cell) for cell in cells if isinstance(cell, str)]
-        known = sum(text.casefold() in theirs or bool(h.roles_of(text)) for text in texts)
-        if known >= 2 and (h.SERIES in texts or not any(map(is_number, cells))):
+        is_wording = h.SERIES in texts or not any(map(is_number, cells))
+        if is_wording and sum(text.casefold() in theirs or bool(h.roles_of(text)) for text in texts) >= 2:
             yield row
 
 

@@ -108,9 +108,9 @@ def _value_doubts(shares: Sequence[Position], last: Mapping[str, float]) -> Iter
             pairs.append((abs(value), abs(worth)))
     yield from for_each("value", faults, f"Clear the wrong one, or give its {h.CURRENCY} or {h.RATE}.")
     values, worths_now = (math.fsum(pair[at] for pair in pairs) for at in (0, 1))
-    if len(pairs) > 2 and abs(worths_now - values) > _STALE_BOOK * values:
+    if len(pairs) > 1 and abs(worths_now - values) > _STALE_BOOK * values:
         yield doubt(
-            "values",
+            key_of("values", f"{values:.0f}"),
             f"The values come to {values:,.0f}, which is what counts, but at the last prices the quantities "
             f"come to {worths_now:,.0f}. If the values are old, or in another currency, clear them.",
         )

@@ -35,7 +35,8 @@ from pyxl_garch.run.positions.symbols import (
     SHARES_IN_AN_OPTION,
     future_of,
     is_cash,
-    is_money_fund,
+    is_common_word,
+    is_near_cash,
     is_ticker,
     option_of,
 )
@@ -47,6 +48,8 @@ from pyxl_garch.series.table import Table
 
 OFFLINE = "Offline (--offline)"
 _STATEMENT_DAYS = dt.timedelta(7)
+# Of the gross value.
+_NEGLIGIBLE = 1e-5
 
 
 class Settled(NamedTuple):
@@ -132,6 +135,8 @@ def _is_meant_for_yahoo(each: Position | None) -> bool:
     """A company's name is no ticker, and one from Madrid with no suffix is another company's in New York."""
     if each is None:
         return True
+    if is_common_word(each.series) and not each.name:
+        return False
     is_bare = each.series.isalpha()
     return each.series != each.name and not (is_bare and each.currency not in ("", "USD"))
 
@@ -145,14 +150,16 @@ def _resolved(positions: Positions, catalogue: Catalogue, settings: Settings) ->
     """With the name of a series on each row, where there is one, and what is wrong with the currencies."""
     home = settings.currency or ""
     exchange = Exchange(catalogue, home, are_prices=settings.returns != "none")
-    held, cash, errors = [], [], []
+    held, cash, worthless, errors = [], [], [], []
+    negligible = _NEGLIGIBLE * sum(abs(each.value or 0) for each in positions.held)
     for each in positions.held:
         each = replace(each, value_scale=each.value_scale * unit_size(each.value_currency))
         code = _money_held(each, catalogue, home)
         if code is None:
             each = _identified(each, catalogue)
-            is_nil = not (each.value or each.quantity) and each.name and each.series not in catalogue
-            if not is_nil:
+            if _is_worthless(each, negligible) and each.series not in catalogue:
+                worthless.append(each.series)
+            else:
                 held.append(exchange.holding(each) if home else each)
         elif home and code not in ("", home):
             held.append(exchange.money(replace(each, multiplier=1.0) if each.kind == SHARE else each, code))
@@ -168,9 +175,19 @@ def _resolved(positions: Positions, catalogue: Catalogue, settings: Settings) ->
             )
             errors.append(f"{each.places[h.SERIES]} is a {each.kind} in {code or 'cash'}. {mend}")
     messages = [*_cash_messages(cash, held, home), *_doubtful_cash(held), *exchange.messages()]
+    if worthless:
+        text = f"Left out, with no prices and next to no value: {listed(worthless, 8)}."
+        messages.append(note("worthless", text))
     if not home:
         messages += doubts_with_no_home(held)
     return _with(positions, held, messages), [*errors[:5], *exchange.errors()]
+
+
+def _is_worthless(each: Position, negligible: float) -> bool:
+    """Funds and brokers list rights, escrows and delisted shares."""
+    is_unlisted = each.kind == SHARE and not is_ticker(each.series)
+    is_slight = is_unlisted and each.value is not None and abs(each.value) <= negligible
+    return bool(each.name) and (is_slight or not (each.value or each.quantity))
 
 
 def _money_held(each: Position, catalogue: Catalogue, home: str) -> str | None:
@@ -199,7 +216,7 @@ def _money_held(each: Position, catalogue: Catalogue, home: str) -> str | None:
     )
     # The share named CASH has a company's name beside it.
     is_named = is_cash(series) and (series != "CASH" or not each.name or is_classed)
-    is_fund = is_money_fund(series) and (bool(each.name) or not is_ticker(series))
+    is_fund = is_near_cash(series) and (bool(each.name) or not is_ticker(series))
     if is_named or is_at_par or is_fund or (is_classed and is_unlisted):
         return major(currency_in(series) or currency_in(each.name) or each.currency or each.value_currency)
     return None
@@ -296,7 +313,7 @@ def _without_past_dates(
         f"({last}). If they are due dates, delete the rows that have expired and put flow under {h.TYPE}."
     )
     is_unsure = is_money or min(days) > last + _STATEMENT_DAYS
-    messages = [doubt("past-dates", text, place) if is_unsure else note("past-dates", text, place)]
+    messages = [(doubt if is_unsure else note)(key_of("past-dates", max(days)), text, place)]
     if not is_money and len({(each.series, each.date) for each in dated}) > len(
         {each.series for each in dated}
     ):

@@ -29,9 +29,18 @@ _BESIDE_CASH = CURRENCIES | word_set(
     account activity us u s bank total held collateral margin derivatives core position net available"""
 )
 
+_NEAR_CASH = re.compile(
+    r"^[A-Z]{3}XX$|\*\*$|(?i:\bmoney (market|mkt)\b|^margin (balance|loan)$"
+    r"|^accrued (dividends|income|interest)$|^(net )?other assets\b)"
+)
+_COMMON_WORDS = word_set(
+    "other misc rest nan null none total loan loans debt house fees tax bond bonds fund gold oil"
+)
+
 _ROOT = r"[-.]?(?:O:)?(?P<root>[A-Z]{1,6}(?:[./-][A-Z])?)"
 _STRIKE, _RIGHT = r"\$?(?P<strike>\d{1,7}(?:\.\d+)?)", r"(?P<right>C|P|CALL|PUT)"
 _SLASHED = r"(?P<month>\d\d?)/(?P<day>\d\d?)/(?P<year>\d\d|\d{4})"
+_COMPACT_DAY = r"(?P<day>\d\d?)(?P<month>[A-Z]{3})(?P<year>\d\d)"
 _OPTIONS = [
     re.compile(pattern)
     for pattern in (
@@ -42,6 +51,9 @@ _OPTIONS = [
         # ZZA 16MAY25 190 C, and ZZA MAY 16 '25 $190 CALL
         rf"{_ROOT} (?P<day>\d\d?) ?(?P<month>[A-Z]{{3}}) ?(?P<year>\d\d|\d{{4}}) {_STRIKE} {_RIGHT}",
         rf"{_ROOT} (?P<month>[A-Z]{{3}}) ?(?P<day>\d\d?),?[ ']+(?P<year>\d\d|\d{{4}}) {_STRIKE} {_RIGHT}",
+        # ZZA16May25C190.00, and ZZA C190.00 16MAY25
+        rf"{_ROOT} ?{_COMPACT_DAY} ?{_RIGHT}{_STRIKE}",
+        rf"{_ROOT} {_RIGHT}{_STRIKE} {_COMPACT_DAY}",
     )
 ]
 _SP500 = ("^GSPC", "SPX", "^SPX", "S&P 500", "SP500")
@@ -125,9 +137,14 @@ def is_cash(name: str) -> bool:
     return not _CASH.isdisjoint(said) and 3 * len(telling) > 2 * len(said)
 
 
-def is_money_fund(name: str) -> bool:
-    """American ones have tickers that end in XX."""
-    return bool(re.search(r"^[A-Z]{3}XX$|\*\*$|(?i:\bmoney (?:market|mkt)\b)", name))
+def is_near_cash(name: str) -> bool:
+    """A money fund, whose American ticker ends in XX, or a balance that a broker owes or is owed."""
+    return bool(_NEAR_CASH.search(name))
+
+
+def is_common_word(name: str) -> bool:
+    """Yahoo knows most of these as tickers, of things that the user does not mean."""
+    return name.lower() in _COMMON_WORDS
 
 
 def is_ticker(name: str) -> bool:

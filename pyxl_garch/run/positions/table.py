@@ -89,6 +89,7 @@ def read_positions(grid: Grid, settings: Settings = _DEFAULTS, *, in_workbook: b
     held = [position for part in parts for position in part]
     if not tables[0].is_own:
         messages += cross_checks.shared_tickers(held)
+        messages += row_checks.section_doubts(tables[0].grid, held, settings.currency)
     held, said = _weights_as_money(held, settings)
     messages += [*said, *totals.notes()]
     shared = {
@@ -155,7 +156,7 @@ def _read_table(table: Columns, totals: Totals, settings: Settings) -> tuple[lis
     messages += [
         *said,
         *cross_checks.weight_doubts(table, amounts, held),
-        *row_checks.unread_column_doubts(table, amounts, rows),
+        *row_checks.unread_column_doubts(table, amounts, held),
         *row_checks.unit_doubts(table, held),
         *_queries(table),
     ]
@@ -212,6 +213,11 @@ def _position(
     if multiplier is not None and (multiplier < 0 or (multiplier == 0 and table.is_own)):
         raise InputError(
             f"{places[h.MULTIPLIER]} is {multiplier:.15g}. Put the units in one contract, or clear it."
+        )
+    if not (is_typed or table.is_statement or option_of(series)) and amounts.at(row, h.STRIKE):
+        raise InputError(
+            f"{places[h.STRIKE]} gives a {h.STRIKE} to a row with no {h.TYPE}. Put forward, call or put "
+            f"under {h.TYPE}, or clear it."
         )
     price = amounts.at(row, h.PRICE) if value is None else None
     if price and table.text(row, h.PRICE).endswith("%"):  # A bond's, of its face value.

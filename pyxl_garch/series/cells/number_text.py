@@ -18,6 +18,8 @@ _NUMBER = re.compile(
 )
 _POWERS = {None: 0, "%": -2, "K": 3, "M": 6, "B": 9}
 _PLAIN = str.maketrans("−–—‐‑’\u00a0\u202f\u2009", "-----'   ", "\u200b\u200e\u200f\ufeff\u202a\u202c")
+# The full-width forms of East Asian keyboards.
+_PLAIN |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 # Groups of three, or the lakhs and crores of India.
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:(?:[{0}][0-9]{{3}})+|(?:,[0-9]{{2}})+[{0}][0-9]{{3}})"
 _DIGITS = {
@@ -54,9 +56,7 @@ class Written(NamedTuple):
     @property
     def marks(self) -> str:
         """The decimal marks under which this is a number."""
-        return "." * bool(_DIGITS["."].fullmatch(self.digits)) + "," * bool(
-            _DIGITS[","].fullmatch(self.digits)
-        )
+        return "".join(mark for mark, pattern in _DIGITS.items() if pattern.fullmatch(self.digits))
 
 
 def plain(text: str) -> str:

@@ -20,7 +20,7 @@ from pyxl_garch.series.base.phrases import (
     when,
 )
 from pyxl_garch.series.base.read_options import ReadOptions
-from pyxl_garch.series.base.vocabulary import tenor_of
+from pyxl_garch.series.base.vocabulary import names_summary, tenor_of
 from pyxl_garch.series.cells.cell_types import Kind, kind_of
 from pyxl_garch.series.cells.numeric import Numbers
 from pyxl_garch.series.cleaning.closed_days import closed_day_warnings, closed_days
@@ -283,6 +283,7 @@ def _undated_ends(bounds: TableBounds, source: Source) -> tuple[Message, ...]:
         for row in rows
         if source.date_index is not None
         and kind_of(cells[row]) is Kind.NUMBER
+        and not any(map(names_summary, grid.row(row)))
         and (row > bounds.last or not _are_numeric_headings(grid.row(row)))
     )
 

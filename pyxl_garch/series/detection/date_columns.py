@@ -36,7 +36,9 @@ def find_date_columns(grid: Grid, profiles: list[Profile], date_column: str | in
     if date_column is not None:
         date_columns = [_chosen(grid, profiles, date_column)]
     else:
-        date_columns = _written(grid, profiles) or _in_parts(grid, profiles) or _in_numbers(grid, profiles)
+        date_columns = (
+            _in_date_cells(grid, profiles) or _in_parts(grid, profiles) or _in_numbers(grid, profiles)
+        )
     return [_with_time_column(grid, profiles, dated) for dated in date_columns]
 
 
@@ -86,7 +88,7 @@ def _chosen(grid: Grid, profiles: list[Profile], date_column: str | int) -> Date
     return dated
 
 
-def _written(grid: Grid, profiles: list[Profile]) -> list[DateFields]:
+def _in_date_cells(grid: Grid, profiles: list[Profile]) -> list[DateFields]:
     longest = max(profile.counts[Kind.NUMBER] for profile in profiles)
     dated = [column for column, profile in enumerate(profiles) if profile.kind is Kind.DATE]
     full = [column for column in dated if 3 * profiles[column].counts[Kind.DATE] >= longest]

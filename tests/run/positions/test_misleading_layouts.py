@@ -84,6 +84,24 @@ READ_RIGHT = {
         BOTH,
     ),
     "a contract size of 0": ("Ticker,Shares,Contract Size\nZZA,100,0\nQQB,200,0\n", None, BOTH),
+    "thousands by the title": (
+        "Assets (in thousands)\nTicker,Shares,Value\nZZA,100,17\nQQB,200,12\n",
+        None,
+        BOTH,
+    ),
+    "values in their exchange's currency": (f"{VALUED}WWC.L,100,2400,2400\n", "USD", {"WWC.L": 3750}),
+    "rights and balances": (
+        "Symbol,Name,Quantity,Value\nZZA,Zed,100,17000\nQQB,Que,200,12000\nZZA CVR,Zed rights,9,0.01\n"
+        "Futures Cash,,,$0.00\nMargin balance,,,-500\n",
+        None,
+        BOTH,
+    ),
+    "a currency after each amount": (
+        "Symbol,Qty,Cost,Ccy,Price,Ccy,Value,Ccy\nZZA,100,9000,EUR,170,USD,13600,EUR\n",
+        "EUR",
+        {"ZZA": 13_600},
+    ),
+    "full-width digits": ("Ticker,Shares\nZZA,１００\nQQB,２００．０\n", None, BOTH),
     "dividends below": (f"{VALUED}{ROWS}\nDate,Description,Amount\n2001-01-05,ZZA dividend,25\n", None, BOTH),
 }
 
@@ -98,8 +116,15 @@ def test_it_is_read_right_and_raises_no_doubt(layout):
 @pytest.mark.parametrize(
     ("text", "home", "key"),
     [
-        ("ISIN,Nominal,Price\nBILL,5000,99\n", None, "face-value"),
-        ("Symbol,Qty,Type,Expiry,Strike\nZZA,2,PUT,2040-05-18,160\n", None, "option-size"),
+        ("ISIN,Nominal,Price\nBILL,5000,99\n", None, "unit:Nominal"),
+        ("Ticker,Quantity (lots)\nZZA,1\n", None, "unit:Quantity_(lots)"),
+        ("Ticker,Shares,Sell date\nZZA,100,\nQQB,200,2001-01-05\n", None, "unread-sales:Sell_date"),
+        ("Filing,Ticker,Shares\n2001Q1,ZZA,100\n2001Q2,ZZA,100\n", None, "several-days"),
+        ("Ticker,Shares\nZZA,100\nTicker,Shares\nZZA,100\n", None, "table-twice"),
+        (f"{VALUED}{ROWS}\nShort positions\n{VALUED}COP,10,110,1100\n", None, "short-section"),
+        (f"{VALUED}JPY,,,\n9901,10,2500,25000\n", "USD", "currency-section:JPY"),
+        (f"{VALUED}{ROWS}WWC.L,100,2400,2400\n", None, "currencies:GBP+USD"),
+        ("Symbol,Qty,Type,Expiry,Strike\nZZA,2,PUT,2040-05-18,160\n", None, "option-size:ZZA"),
         ("Ticker,Value,Shares,Market Currency\nZZA,17000,100,USD\n", "EUR", "value-currency:EURUSD=X"),
         ("Papier,Currency,Value\nZZA,USD,17000\n", "EUR", "unread-series:Papier"),
     ],
@@ -116,9 +141,18 @@ def test_trades_are_netted_and_what_was_paid_is_no_value():
         every_way(f"{text}Dividend,ZZA,,,25\n")
 
 
-def test_shares_under_an_unknown_heading_are_not_taken_for_their_currency():
-    with pytest.raises(InputError, match="No column is known as Series"):
-        every_way("Papier,Currency,Quantity,Price\nZed,USD,100,170\n", currency="EUR")
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Papier,Currency,Quantity,Price\nZed,USD,100,170\n", "No column is known as Series"),
+        ("Wertpapier,Marktwert (TEUR)\nZZA,17\n", "seem to be scaled"),
+        ("Symbol,Description,Quantity\nZZA,CALL ZED $180 EXP 12/20/40,2\n", "so the row is an option"),
+        ("Ticker,Value\nZZA,100\nOTHER,5\nhouse,9\n", "(?s)write Yahoo:OTHER.*write Yahoo:HOUSE"),
+    ],
+)
+def test_what_would_be_misread_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        every_way(text, currency="EUR")
 
 
 def test_an_options_value_shows_its_size():

@@ -122,19 +122,19 @@ def test_a_statement_is_read_as_it_comes(text, home, values):
         ("Series,Position,Quantity\nZZA,17,100\n", None, "value:ZZA"),
         ("Series,Position,Quantity\nZZA,0,100\n", None, "value:ZZA"),
         ("Series,Position,Quantity\nZZA,-17000,100\n", None, "value:ZZA"),
-        ("Series,Position,Quantity\nZZA,1400,10\nQQB,500,10\nCOP,950,10\n", None, "values"),
+        ("Series,Position,Quantity\nZZA,1400,10\nQQB,500,10\nCOP,950,10\n", None, "values:2850"),
         ("Symbol,Quantity,Price\nWWC.L,100,24\n", "GBP", "price:WWC.L"),
         ("Series,Quantity\nWWC.L,100\n", None, "pence:WWC.L"),
         ("Series,Quantity\nWWC.L,100\n", "GBP", "pence:WWC.L"),
-        ("Ticker,Position,Price\nZZA,10000,170\n", None, "position-is-money"),
-        ("Ticker,Value,Currency\nZZA,100,USD\n9901,9000,JPY\n", "USD", "value-currency"),
+        ("Ticker,Position,Price\nZZA,10000,170\n", None, "position-is-money:Position"),
+        ("Ticker,Value,Currency\nZZA,100,USD\n9901,9000,JPY\n", "USD", "value-currency:Value"),
         ("Series,Position,Currency\n9901,100,JPY\n", "EUR", "no-rate:JPY"),
         ("Series,Quantity,Quoted as\nEURUSD=X,100,multiply\n", "EUR", "rate-direction:EURUSD=X"),
         ("Series,Quantity\nZZA,1\nUSD,100\nGBP,100\n", None, "cash:GBP+USD"),
         ("Ticker,Value\nZZA,100\n\nTicker,Value\nQQB,60\nCOP,40\n", None, "table-twice"),
         ("Ticker,Value\nZZA,100\n\nIssuer,Face amount,Fair value\nQue,60,59\n", None, "other-table:Issuer"),
         ("Date,Series,Position\n2001-01-05,ZZA,1\n2001-01-08,ZZA,1\n", None, "several-days"),
-        ("Series,Quantity,Date\nUSD,100,2001-01-05\n", "EUR", "past-dates"),
+        ("Series,Quantity,Date\nUSD,100,2001-01-05\n", "EUR", "past-dates:2001-01-05"),
     ],
 )
 def test_what_may_be_wrong_is_in_doubt_on_every_later_run_too(text, home, key):
@@ -157,6 +157,7 @@ def test_what_may_be_wrong_is_in_doubt_on_every_later_run_too(text, home, key):
         ("Symbol,Quantity,Price\nZZA,,170\nQQB,x,60\n", None, "(?s)line 2 gives no amount.*line 3 has 'x'"),
         ("Symbol,Quantity,Price,Asset class\nZZA,1,170,Swap\n", None, "'Swap' under Asset class"),
         ("cusip,value,sshPrnamt,putCall\nZZA,170,1,Put\n", None, "so the row is an option"),
+        ("Series,Quantity,Date,Strike\nUSD,100,2040-01-05,1.2\n", "EUR", "a Strike to a row with no Type"),
         ("Series,Position\nCash,100\n", None, "nothing but cash"),
     ],
 )
@@ -189,6 +190,7 @@ def test_weights_share_out_the_size_of_the_book():
     [
         *("ZZA   400518P00192500", "-ZZA400518P192.5", "ZZA 05/18/2040 192.50 P", "ZZA 18MAY40 192.5 P"),
         *("ZZA US 05/18/40 P192.5 Equity", "ZZA May 18 '40 $192.50 Put"),
+        *("ZZA18May40P192.50", "ZZA P192.50 18MAY40"),
     ],
 )
 def test_an_option_is_known_by_its_symbol(symbol):
@@ -303,7 +305,7 @@ def test_one_book_has_the_same_values_in_any_layout():
         }
         text, separator = laid_out(book, rng)
         settled = every_way(text, separator=separator, currency=rng.choice([None, "USD"]))
-        if "position-is-money" not in doubts(settled):
+        if "position-is-money:Position" not in doubts(settled):
             assert money(settled) == pytest.approx({name: book[name] * LAST[name] for name in book}), text
             assert doubts(settled) == [], text
             read_right += 1
