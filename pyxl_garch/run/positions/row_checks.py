@@ -26,7 +26,9 @@ _SHORT_SECTION = word_set("short sold position positions holdings securities com
 
 def split_rows(table: Columns) -> tuple[list[int], list[int]]:
     """The rows to read, and those of titles and small print. A holding with no amount is among the first."""
-    read, text_rows, is_apart = [], [], False
+    read: list[int] = []
+    text_rows: list[int] = []
+    is_apart = False
     roles = table.index.keys() - {h.QUERY}
     roles &= {*h.HEADINGS, h.SIDE} if table.is_own else roles
     for row in table.rows:
