@@ -66,7 +66,8 @@ def _write_inputs(sheet: Worksheet, formats: Formats) -> None:
     sheet.write_row(title, 0, ["Your own scenarios", *[None] * len(typed.HEADINGS)], formats("section"))
     sheet.write_column(title + 1, 0, _HELP, formats("note"))
     for column, (heading, style) in enumerate(zip(typed.HEADINGS, pages.TYPED.styles, strict=True)):
-        look = _AS_TYPED if style == "text" else looks.LOOKS[style]
+        look = _AS_TYPED if style == "text" else looks.LOOKS[style] | LEFT
+        sheet.write_string(top - 1, column, heading, formats("heading", LEFT))
         sheet.set_column(column, column, widths[column], formats(look, {"font_color": INPUT["font_color"]}))
         box = formats(look, INPUT, {"border": 1, "border_color": RULE})
         sheet.write_column(top, column, [None] * _INPUT_ROWS, box)

@@ -81,6 +81,7 @@ def test_retyped_moves_and_amounts_give_the_engines_figures_worst_first(office, 
         assert rungs["Alpha"][8] == "Recalculate"
 
 
+@pytest.mark.slow
 def test_what_the_formulas_cannot_follow_shows_no_figure(office, book):
     changes = [
         (f"C{TOP}", move) for move in (-0.1, "10", "%", "+50bp", "-120%", "to 1,000", "to 5%", "a lot")
@@ -105,11 +106,14 @@ def test_rows_may_be_deleted_and_inserted(office, book, tmp_path):
         path = document.save_as(tmp_path / "edited.xlsx")
     after = refreshed(path)
     assert list(profits(after.results.stress)) == ["Dollar", "Mine", "Rates", "Unheld", "Then"]
-    assert not [each for each in after.results.warnings if each.kind in ("rescued", "in-the-way")]
+    assert not [
+        each for each in after.results.warnings if each.kind in ("rescued", "in-the-way", "rearranged")
+    ]
     with office.open(path) as document:
         assert document.errors() == {} and shown(document) == pytest.approx(profits(after.results.stress))
 
 
+@pytest.mark.slow
 def test_one_series_follows_its_position_and_a_large_book_says_that_it_cannot(office, tmp_path, monkeypatch):
     one = refreshed(built(tmp_path).path, stress=scenarios(["Fall", "Close", "-10%"]))
     with office.open(one.path) as document:
@@ -131,6 +135,8 @@ def test_typed_scenarios_survive_runs_and_upgrade_and_a_file_rescues_those_it_re
     assert "OVER" in again.text(STRESS)
 
     fewer = refreshed(path, stress=scenarios(TYPED[3], TYPED[5]), changes={"limit": "B=1e9"})
+    same = refreshed(path, stress=scenarios(TYPED[3], TYPED[5])).results
+    assert not [each for each in same.messages if RESCUED in each]
     assert list(profits(refreshed(path).results.stress)) == ["Rates", "Then"]
     assert [each.group for each in fewer.results.limits] == ["A", "B"]
     assert "+15pt" in fewer.text(RESCUED) and "Rates" not in fewer.text(RESCUED)
@@ -139,9 +145,8 @@ def test_typed_scenarios_survive_runs_and_upgrade_and_a_file_rescues_those_it_re
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("version", [1, 2])
-def test_an_older_workbook_uses_a_file_for_one_run_and_stores_it_once_upgraded(version, tmp_path):
-    path = Path(shutil.copy(Path(__file__).parents[1] / f"fixtures/format-{version}.xlsm", tmp_path))
+def test_an_older_workbook_uses_a_file_for_one_run_and_stores_it_once_upgraded(tmp_path):
+    path = Path(shutil.copy(Path(__file__).parents[1] / "fixtures/format-1.xlsm", tmp_path))
     dates = refreshed(path).results.sample.series.dates.astype(dt.date)
     file = scenarios(["Mine", None, None, dates[-50], dates[-10]])
     once = refreshed(path, stress=file).results

@@ -24,12 +24,14 @@ from pyxl_garch.sheets.catalogue import (
     RESCUED,
     RESCUED_HEADER_ROW,
     STATUS_CELL,
+    STRESS,
     SUMMARY,
 )
 from pyxl_garch.sheets.grid.cells import Area, Block, Update
 from pyxl_garch.sheets.grid.layout import Page
 from pyxl_garch.sheets.inputs import downloads
 from pyxl_garch.sheets.pages import pages_of
+from pyxl_garch.sheets.stress.pages import TYPED
 
 _STATUS = Area(SUMMARY, *STATUS_CELL, *STATUS_CELL)
 _STATUS_LEAD_INS = (status.DONE, status.STALE, "Working")
@@ -108,6 +110,8 @@ def _cells_written(update: Update, sheet: str) -> CellSet:
 def _contents(book: Book, sheet: str, check: LayoutCheck | None, known: Known) -> Contents:
     """Without the cells that a run or the template writes and no ledger records."""
     contents = check.contents(known) if check else contents_unless(book, sheet, known)
+    if sheet == STRESS:  # Its typed rows are inputs, and what replaces them rescues them itself.
+        return (cell for cell in contents if cell[0] < TYPED.top or cell[1] > TYPED.extent.right)
     if sheet == SUMMARY:
         return (cell for cell in contents if not _is_status(*cell))
     if sheet == DOWNLOADS:
@@ -214,7 +218,8 @@ def _warnings(findings: Sequence[_Finding], *, guessed: bool) -> Iterator[Messag
     if named := _named({found.sheet: [note for note, _ in found.homeless_notes] for found in findings}):
         text = f"What was typed in {named} could not stay beside its date, and is now on the {RESCUED} sheet."
         yield warning("rescued-note", text, RESCUED)
-    if moved := [found.sheet for found in findings if found.was_rearranged]:
+    # Deleting its row is how a scenario is removed.
+    if moved := [found.sheet for found in findings if found.was_rearranged and found.sheet != STRESS]:
         yield warning(
             key_of("rearranged", *moved),
             f"Rows were inserted, deleted or sorted on {' and '.join(moved)}. The results are back in their "

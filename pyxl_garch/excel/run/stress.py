@@ -64,7 +64,7 @@ def _stored(given: TypedScenarios, old: Sheet, date1904: bool) -> tuple[Update, 
     messages = InputMessages(rescued_cells(STRESS, lost, date1904))
     if lost:
         text = f"What stood in {cell_names(STRESS, sorted(lost))} is now on the {RESCUED} sheet."
-        messages.add(warning(f"in-the-way:{STRESS}", text))
+        messages.add((warning if old.formulas else note)(f"in-the-way:{STRESS}", text))
     height = max((row for row, _ in (*typed, *lost)), default=0) - TYPED.top + 1
     rows = [*given.rows, *[[None] * _WIDTH] * (height - len(given.rows))]
     return Update([TYPED.block(rows)] if rows else []), messages

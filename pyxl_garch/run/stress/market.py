@@ -36,6 +36,7 @@ _LEAST_FOR_POINTS = 5.0
 _ABOVE_ZERO = 1e-9
 # In days. A price this old still stands for a date, as over a weekend with holidays.
 _WEEK = 7
+_FLAT_ROWS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +125,10 @@ class StressSeries:
             return None
         age = int((ends - days[rows]).astype(int).max())
         if age > _WEEK and (is_strict or age > 1.1 * np.median(np.diff(days).astype(int))):
+            return None
+        # Vendors fill the time before a listing, or a suspension, with zeros or with one repeated price.
+        is_flat = last - first >= _FLAT_ROWS and not np.ptp(levels[first : last + 1])
+        if self.is_relative and (is_flat or not levels[rows].all()):
             return None
         return float(levels[first]), float(levels[last])
 

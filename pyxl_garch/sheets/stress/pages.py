@@ -9,7 +9,7 @@ from pyxl_garch.sheets.catalogue import CHART_DATA, SHOCKS, STRESS
 from pyxl_garch.sheets.grid.cells import absolute
 from pyxl_garch.sheets.grid.layout import Page, Panel, figures, heading_lines, line, repeated
 
-MOST_SHOWN, MOST_PRINTED, BARS = 50, 9, 10
+MOST_SHOWN, MOST_PRINTED, BARS = 50, 10, 10
 CHART_TOP, CHART_ROWS = 5, 15
 TYPED = Panel(STRESS, 25, 1, ("text", "text", "text", "date", "date", "text"), None, HEADINGS, is_input=True)
 ECHO = Panel(STRESS, TYPED.top, len(HEADINGS) + 1, ("remark",), headings=("Read as",))
@@ -35,16 +35,16 @@ SUBTITLE, BANNER = heading_lines(STRESS)
 
 STRESS_PAGE = Page(
     STRESS,
-    (22, 15, 10, 11, 11, 8, 38, 1.5, 34, *(13.5,) * MOST_SHOWN),
+    (22, 15, 10, 11, 11, 9, 42, 1.5, 34, *(13.5,) * MOST_SHOWN),
     (SUBTITLE, BANNER, LADDER_TITLE, RUNGS, LADDER_NOTES, TABLE_TITLE, NAMES, TYPED, ECHO, KINDS, TABLE),
     title="Stress: what would a shock or a past crisis do?",
     heights={NAMES.top: 46},
 )
 
-STATE = figures(SHOCKS, 6, 1, ("count", "count", "check", "text", "money"), title="Since the run")
+STATE = figures(SHOCKS, 6, 1, ("count", "count", "check", "text", "money", "money"), title="Since the run")
 CHANGES, AMOUNTS_RETYPED, CHECK, WARNING = (f"{SHOCKS}!{absolute(STATE.top + row, 2)}" for row in range(4))
 """WARNING says in a sentence that the scenarios are out of date, and is empty while they are not."""
-VAR_CELL = (STATE.top + 4, 2)
+VAR_CELL, POSITION_CELL = (STATE.top + 4, 2), (STATE.top + 5, 2)
 # Tables side by side, each under a row for its title and a row for its headings.
 TABLES = Panel(SHOCKS, 5, 4, repeated("general", 100))
 SHOCKS_PAGE = Page(

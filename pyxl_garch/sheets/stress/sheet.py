@@ -51,10 +51,13 @@ class StressSheet:
         self._currency = results.portfolio.currency if results.portfolio else results.settings.currency
         self._stress = stress = results.stress
         amounts, self._retyped = _amounts(results, inputs)
+        left = self._typed.table.next_left
         if stress:
             self._revalued = Revaluation(stress, self._typed, amounts)
             self._lines = list(self._lines_of(stress))
             self._summary = self._summarised(stress)
+            left = self._summary.next_left
+        self._kept = Workings("Figures that do not follow an amount", left, ["Of", "At the run"])
 
     @property
     def description(self) -> str:
@@ -87,7 +90,14 @@ class StressSheet:
                 pages.LADDER_NOTES.block([text] for text in self._ladder_notes(stress)),
                 *(table.block() for table in (*self._revalued.tables, self._summary)),
             ]
-        return [*blocks, self._typed.table.block()]
+        return [*blocks, self._typed.table.block(), self._kept.block()]
+
+    def _as_at_the_run(self, label: str, figure: float | str | None) -> Content:
+        """Python's figure, for as long as no amount is retyped."""
+        if figure is None:
+            return None
+        kept = self._kept.address(self._kept.add(label, figure), 1)
+        return Formula(f'=IF({pages.AMOUNTS_RETYPED}=0,{kept},"{RECALCULATE}")', figure)
 
     def _state(self) -> Block:
         stale = pages.CHANGES
@@ -104,6 +114,7 @@ class StressSheet:
                 ["Check, for Stress", formula(f'=IF({stale}=0,"OK","CHANGED")', "OK")],
                 ["Its warning", formula(f'=IF({pages.CHANGES}=0,"","{_OUT_OF_DATE}")', "")],
                 ["VaR at the run", self._stress.var if self._stress else None],
+                [] if self._results.portfolio else ["Position at the run", self._results.settings.position],
             ]
         )
 
@@ -212,7 +223,7 @@ class StressSheet:
         for each in self._results.limits:
             figures = (each.var, each.limit, each.used, OVER if each.is_exceeded else WITHIN)
             label = each.group or "Whole book"
-            yield [pages.LIMIT, label, *(_if_amounts_are_as_run(figure) for figure in figures)]
+            yield [pages.LIMIT, label, *(self._as_at_the_run(label, figure) for figure in figures)]
 
     def _echoes(self, stress: StressResults) -> list[Row]:
         rows: list[Row] = [[None] for _ in self._typed.table.rows]
@@ -232,12 +243,14 @@ class StressSheet:
         likeliest = {shift.series: shift for shift in stress.likeliest_shifts}
         for rung in stress.ladder:
             series, profits = rung.series, self._revalued.of_rung(rung)
-            cells = [each if isinstance(each, Expr) else _if_amounts_are_as_run(each) for each in profits]
+            cells = [
+                each if isinstance(each, Expr) else self._as_at_the_run(series.name, each) for each in profits
+            ]
             move = None
             if series in likeliest:
                 move = joined(*move_in_words(series, series.level, likeliest[series].level)).value
             label = f"{series.name} ({LADDER_BASIS_POINTS} bp for each 1%)" if series.is_rate else series.name
-            yield [label, *cells, move and _if_amounts_are_as_run(move)]
+            yield [label, *cells, move and self._as_at_the_run(series.name, move)]
 
     def _ladder_notes(self, stress: StressResults) -> Iterator[Content]:
         if not stress.target or stress.target <= 0:
@@ -250,7 +263,7 @@ class StressSheet:
                 f"The likeliest way to lose {loss} is the moves in the last column, all together: "
                 f"{found.distance:,.1f} standard deviations of a {period}."
             )
-        yield _if_amounts_are_as_run(text)
+        yield self._as_at_the_run("Likeliest moves", text)
         yield f"For another amount, set {DECLARED['stress_loss'].labels[0]} on {SETTINGS}."
         if (rest := len(stress.market.held) - len(stress.ladder)) > 0:
             yield f"The book has {counted(rest, 'lesser one')} besides these series."
@@ -274,20 +287,15 @@ def _amounts(results: Results, inputs: Inputs) -> tuple[list[Expr], Content]:
         return [column.pinned(at) for at in range(len(column.values))], Formula(f"={RETYPED}", 0)
     label, amount = DECLARED["position"].labels[0].lower(), results.settings.position
     row = next(row for row, cells in enumerate(inputs.settings, 1) if str(cells[0]).strip().lower() == label)
-    cell, at_the_run = reference(SETTINGS, row, 2, amount).text, x.constant(amount).text
+    cell, at_the_run = (
+        reference(SETTINGS, row, 2, amount).text,
+        reference(SHOCKS, *pages.POSITION_CELL, amount).text,
+    )
     now = f"IF(ISNUMBER({cell}),{cell},{at_the_run})"
-    return [Expr(now, np.float64(amount))], Formula(f"=--({now}<>{at_the_run})", 0)
+    return [Expr(now, np.float64(amount))], Formula(f"=--({now}<>{at_the_run})".replace(f"{SHOCKS}!", ""), 0)
 
 
 def _if_current(shown: Expr | Formula) -> Formula:
     value = shown.value if isinstance(shown.value, str) else float(shown.value)
     text = shown.text.removeprefix("=")
     return Formula(f'=IF({pages.CHECK}="OK",{text},"{RECALCULATE}")', value)
-
-
-def _if_amounts_are_as_run(figure: float | str | None) -> Content:
-    """Python's figure, which does not follow an amount."""
-    if figure is None:
-        return None
-    text = joined(figure).text[1:] if isinstance(figure, str) else repr(float(figure))
-    return Formula(f'=IF({pages.AMOUNTS_RETYPED}=0,{text},"{RECALCULATE}")', figure)

@@ -136,6 +136,14 @@ def test_a_series_with_no_prices_in_a_replay_moves_by_its_relation_and_is_marked
         assert then.profits[1] / move > 2e5
 
 
+@pytest.mark.parametrize("filler", [0.0, 50.0])
+def test_a_vendors_filler_before_a_listing_is_not_replayed(filler):
+    prices = [CONTRACT_PRICES[0], *([*cells[:2], filler, *cells[3:]] for cells in CONTRACT_PRICES[1:100])]
+    prices += CONTRACT_PRICES[100:]
+    (crisis,) = stressed(SHARES, prices=prices, start=FRAME.index[120]).scenarios
+    assert crisis.estimated == ["Beta"] and crisis.profits[1] != 0
+
+
 @pytest.mark.parametrize(
     ("series", "move", "level"),
     [
