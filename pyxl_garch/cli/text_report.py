@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from pyxl_garch.cli.portfolio_report import portfolio_lines
-from pyxl_garch.cli.stress_report import stress_lines
 from pyxl_garch.cli.text_layout import figure, paragraphs, sections, table
 from pyxl_garch.models.common import Check, percent
 from pyxl_garch.models.selection.compare import Contender
@@ -35,7 +34,7 @@ def text_report(results: Results) -> str:
     return sections(
         [
             *answer,
-            ("Stress", stress_lines(results)),
+            ("Stress", _stress(results)),
             ("Volatility outlook, annualised, with its 80% range", _outlook(results)),
             (f"Parameters, with {results.settings.std_errors} standard errors", _parameters(results)),
             ("Forecast of volatility", _forecast(results)),
@@ -254,3 +253,22 @@ def _search(search: Search) -> Iterator[str]:
         ],
     )
     yield from paragraphs(*(f"Left out: {failure.label}. {failure.reason}" for failure in search.failures))
+
+
+def _stress(results: Results) -> Iterator[str]:
+    if not (stress := results.stress) or not stress.scenarios:
+        return
+    form = "z,.0f" if stress.book.notional() >= 100_000 else "z,.6g"
+    rows = [
+        [each.name, figure(each.profit, form), *(["partly estimated"] if each.estimated else [])]
+        for each in stress.worst_first
+    ]
+    yield from table(["Scenario", "Profit"], rows)
+    for scenario in stress.scenarios:
+        moves = [
+            f"{each.series.name} from {each.series.level:.6g} to {each.level:.6g}"
+            for each in scenario.shifts
+            if each.typed and each.series.has_levels
+        ]
+        if moves:
+            yield from paragraphs(f"{scenario.name}: {', '.join(moves)}; others {scenario.others}.")
