@@ -25,8 +25,15 @@ def main(folder):
     (ours,) = folder.glob("bundle/*/*/pyxl_garch-*.whl")
     pinned = list(pins.read_pins(pins.PACKAGE_PINS))
     installed = {pin.split("==")[0] for pin in pinned} | {"pyxl_garch"}
-    with tempfile.TemporaryDirectory() as wheels:
-        pip = [sys.executable, *bootstrap.pip_for_windows(pins.PYTHON), "-qq", "--only-binary=:all:"]
+    with tempfile.TemporaryDirectory() as wheels, tempfile.TemporaryDirectory() as environment:
+        # Debian's own Python has no pip.
+        bootstrap.create_environment(Path(environment))
+        pip = [
+            bootstrap.program(Path(environment), "python"),
+            *bootstrap.pip_for_windows(pins.PYTHON),
+            "-qq",
+            "--only-binary=:all:",
+        ]
         subprocess.run([*pip, "--dest", wheels, f"{ours}[test]", "pytest-timeout", *pinned], check=True)
         for wheel in Path(wheels).iterdir():
             if wheel.name.split("-")[0] not in installed:

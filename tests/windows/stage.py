@@ -1,4 +1,4 @@
-"""The pytest plugin of .ci/windows: it starts the longest file first, and explains every skip."""
+"""The pytest plugin of .ci/windows: it starts the longest file first."""
 
 LONGEST = "test_life_cycle.py"
 
