@@ -6,6 +6,7 @@ So the button's Python runs unpatched: xlwings finds the window, and every value
 import ctypes
 import subprocess
 from contextlib import contextmanager
+from unittest.mock import patch
 
 import pythoncom
 import win32con
@@ -18,6 +19,7 @@ from win32com.server.policy import DynamicPolicy
 from win32com.server.util import NewEnum, unwrap, wrap
 
 from tests.support.com import ComError, Dispatch
+from tests.support.model_com import NOT_MODELLED
 
 WINDOW_CLASSES = "XLMAIN", "XLDESK", "EXCEL7"
 WM_GETOBJECT, OBJID_NATIVEOM = 0x3D, 0xFFFFFFF0
@@ -85,7 +87,8 @@ def excel_window(application):
         style = win32con.WS_CHILD if windows[-1] else win32con.WS_OVERLAPPED
         windows.append(win32gui.CreateWindow(name, "", style, 0, 0, 1, 1, windows[-1], 0, 0, None))
     try:
-        yield windows[1]
+        with patch.dict(NOT_MODELLED, Hwnd=windows[1]):
+            yield windows[1]
     finally:
         win32gui.DestroyWindow(windows[1])
         for name in WINDOW_CLASSES:
