@@ -86,10 +86,10 @@ def test_a_sheet_appears_while_it_has_something_to_say(path):
         return {"Overview", "Backtest"} & set(visible(path))
 
     calm = simulated_prices(400)
-    assert shown_with(price_rows(400, Close=calm, B=simulated_prices(400, 2))) == {"Overview"}
+    assert shown_with(price_rows(400, A=calm, B=simulated_prices(400, 2))) == {"Overview"}
     falling = [price * 0.9 ** max((day - 340) // 6, 0) for day, price in enumerate(calm)]
-    assert shown_with(price_rows(400, Close=falling), backtest_days=100) == {"Backtest"}
-    assert shown_with(price_rows(400, Close=calm), backtest_days=0) == set()
+    assert shown_with(price_rows(400, A=falling), backtest_days=100) == {"Backtest"}
+    assert shown_with(price_rows(400, A=calm), backtest_days=0) == set()
 
 
 @pytest.mark.parametrize("writer", ["file", pytest.param("openpyxl", marks=pytest.mark.slow)])

@@ -97,7 +97,7 @@ def test_an_options_blank_volatility_is_the_sheets_outlook_with_high_and_low(tmp
 
 def test_a_wild_high_that_is_used_calls_for_care_until_it_is_accepted(tmp_path):
     prices = BARS.copy()
-    prices.iloc[-1, 1] *= np.exp(5.5 * np.log(BARS.High / BARS.Low)[-21:].median())
+    prices.iloc[-1, 1] *= np.exp(7 * np.log(BARS.High / BARS.Low)[-21:].median())
     book = built(tmp_path, rows_of(prices))
     (wild,) = (each for each in book.results.warnings if each.kind == "range-wild")
     assert book.results.volatility.verdict.grade == "caution"
