@@ -113,6 +113,15 @@ class Book:
         return np.array([places[holding.contract] for holding in self.holdings], dtype=np.intp)
 
     @cached_property
+    def risk_index(self) -> Indices:
+        """As `index`, to the first contract that moves alike. Undiscounted, a flow's date is no matter."""
+        first: dict[Contract, int] = {}
+        keys = (
+            replace(c, date=None) if c.kind == "flow" and not c.dividend_yield else c for c in self.contracts
+        )
+        return np.array([first.setdefault(key, at) for at, key in enumerate(keys)], dtype=np.intp)[self.index]
+
+    @cached_property
     def is_linear(self) -> bool:
         return all(KINDS[contract.kind].is_linear for contract in self.contracts)
 
@@ -128,9 +137,11 @@ class Book:
         return Book(self.market.only(columns), tuple(kept)), columns
 
     def net_of(self, amounts: Floats) -> tuple["Book", list[int]]:
-        """As `held`, with one holding for each contract. Amounts that cancel but for rounding leave none."""
-        units = self.netted(amounts)
-        return self._by_contract.held(units * (np.abs(units) > 1e-14 * self.netted(np.abs(amounts))))
+        """As `held`, netted by `risk_index`. Amounts that cancel but for rounding leave no holding."""
+        units, gross = (
+            np.bincount(self.risk_index, each, len(self.contracts)) for each in (amounts, np.abs(amounts))
+        )
+        return self._by_contract.held(np.where(np.abs(units) > 1e-14 * gross, units, 0.0))
 
     @cached_property
     def _by_contract(self) -> "Book":

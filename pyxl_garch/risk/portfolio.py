@@ -127,7 +127,7 @@ class PortfolioLoss:
         amounts, alone = self.book.amounts, np.zeros(len(self.book.amounts))
         first: dict[tuple[int, bool], int] = {}
         for at in np.flatnonzero(amounts).tolist():
-            like = first.setdefault((self.book.index[at], amounts[at] > 0), at)
+            like = first.setdefault((self.book.risk_index[at], amounts[at] > 0), at)
             alone[at] = self.var_alone([at]) if like == at else alone[like] * amounts[at] / amounts[like]
         return alone
 

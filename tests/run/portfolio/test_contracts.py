@@ -49,6 +49,16 @@ def test_a_flow_with_its_forward_has_no_risk(periods):
     assert [each.name for each in portfolio.book.holdings] == [f"USD flow {DUE}", f"USD forward 1.2 {DUE}"]
 
 
+def test_flows_of_many_dates_each_have_the_var_that_they_would_have_alone():
+    terms = (3e6, 0, None), (-1e6, 30, None), (2e6, 400, None), (2e6, 900, 0.05)
+    rows = [row(**DOLLARS, Quantity=size, Date=DUE + dt.timedelta(days), Yield=q) for size, days, q in terms]
+    parts = analysed(PRICES, *rows, ["Alpha", 1e6], paths=1000).parts.holdings
+    for at, part in enumerate(parts[:4]):
+        alone, without = [rows[at]], [*rows[:at], *rows[at + 1 :], ["Alpha", 1e6]]
+        expected = [analysed(PRICES, *each, paths=1000).loss.var_money for each in (alone, without)]
+        assert [part.alone, part.without] == pytest.approx(expected, rel=1e-5)
+
+
 def test_amounts_name_the_home_currency_that_the_rates_imply():
     assert analysed(PRICES, row(**DOLLARS, Quantity=5e6)).money(1234.4) == "EUR 1,234"
     assert analysed(PRICES, ["Alpha", 1e6], currency="CHF").money(-5) == "CHF -5"
