@@ -48,6 +48,7 @@ class Plot:
     unlisted: tuple[int, ...] = ()
     y_title: str | Options = ""
     y_format: str = ""
+    x_format: str = ""
     # Or a volatility that hardly moves would be blown up to fill the chart.
     from_zero: bool = False
 
@@ -110,6 +111,8 @@ def _chart(book: Workbook, plot: Plot) -> Chart:
     axis = {"num_font": _SMALL, "label_position": "low", "major_tick_mark": "none"}
     step = max(points // plot.labels, 1)
     x_axis: Options = {"major_gridlines": {"visible": False}, "line": {"color": RULE}}
+    if plot.x_format:
+        x_axis["num_format"] = plot.x_format
     if not plot.is_scatter:
         x_axis |= {"text_axis": True, "interval_unit": step, "interval_tick": step}
     chart.set_x_axis({**axis, **x_axis, **_axis_title(plot.x_title)})

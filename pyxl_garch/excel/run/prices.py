@@ -29,8 +29,9 @@ from pyxl_garch.series.base.limits import check_workbook_rows
 from pyxl_garch.series.base.read_options import ReadOptions
 from pyxl_garch.series.readers.yahoo import download, split_tickers
 from pyxl_garch.series.table import Table, parse_table
-from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS
+from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS, HISTORY
 from pyxl_garch.sheets.grid.cells import Block, Update, whole_sheet
+from pyxl_garch.sheets.history.sheet import awaited_series
 from pyxl_garch.sheets.inputs.downloads import Stored, prices_alone, request_of
 from pyxl_garch.sheets.results.record import Rows
 from pyxl_garch.volatility.implied import is_implied
@@ -101,17 +102,20 @@ def pasted(
     return Prices(DATA, sheet.rows, table, options, update, messages, readjusted=readjusted)
 
 
-def downloaded(sheets: InputSheets, settings: Settings, fresh: bool, say: Say, *, is_ticker: bool) -> Prices:
+def downloaded(
+    sheets: InputSheets, settings: Settings, fresh: bool, say: Say, *, is_ticker: bool, has_positions: bool
+) -> Prices:
     """Stored prices serve, unless fresh ones are asked for or the tickers, From or To have changed."""
     rows, update = sheets.get(DOWNLOADS).rows, Update()
     stored = Stored.read(rows)
     if fresh or stored is None or stored.request != request_of(settings):
         check_online(settings, split_tickers(settings.ticker or ""))
         say("downloading prices")
-        got = download(settings.ticker or "", settings.start, settings.end)
-        stored = Stored(
-            request_of(settings), got.source, f"{got.time:%Y-%m-%d %H:%M}", got.failures, got.rows
-        )
+        tickers = split_tickers(settings.ticker or "")
+        sold = [each for each in _awaited(sheets, stored) if each not in tickers] if has_positions else []
+        got = download([*tickers, *sold], settings.start, settings.end)
+        failures = {ticker: why for ticker, why in got.failures.items() if ticker not in sold}
+        stored = Stored(request_of(settings), got.source, f"{got.time:%Y-%m-%d %H:%M}", failures, got.rows)
         rows = stored.rows
         sheets.put(DOWNLOADS, Sheet(rows))
         update = Update([Block.of_rows(DOWNLOADS, 1, 1, rows)], [whole_sheet(DOWNLOADS)])
@@ -120,6 +124,14 @@ def downloaded(sheets: InputSheets, settings: Settings, fresh: bool, say: Say, *
     options = settings.read_options
     table = _table(DOWNLOADS, rows, options, sheets.book.date1904)
     return Prices(DOWNLOADS, rows, table, options, update, messages, missing=stored.failures)
+
+
+def _awaited(sheets: InputSheets, stored: Stored | None) -> list[str]:
+    """The stored tickers that History still needs. Without them, a sale would hide its last day's result."""
+    if stored is None:
+        return []
+    names = awaited_series(sheets.book.values(HISTORY))
+    return [str(heading) for heading in stored.table[0] if heading in names]
 
 
 def imported(sheets: InputSheets, grid: Grid, settings: Settings, held: Collection[str]) -> Prices:

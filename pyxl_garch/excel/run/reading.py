@@ -166,7 +166,9 @@ def _sources(
         return [own]
     wanted = replace(settings, ticker=", ".join([*named, *held])) if held else settings
     try:
-        fetched = downloaded(sheets, wanted, request.download, say, is_ticker=bool(named))
+        fetched = downloaded(
+            sheets, wanted, request.download, say, is_ticker=bool(named), has_positions=bool(positions)
+        )
     except DownloadError as error:
         if named:
             raise

@@ -44,12 +44,15 @@ def record_history(given: Given, results: Results, now: dt.datetime) -> Recorded
         lambda options: [each.read_with(options, book.date1904).table for each in given.sources],
     )
     added = additions(today, published.entries, list(others.entries.values()), sheet.place_of)
+    # Format 2 knows a volatility in money by that word.
+    if added.today.is_of_book and results.currency and given.version > 2:
+        added = replace(added, today=added.today._replace(unit=results.currency))
     revised, typed = _overwritten(book, published.entries, added)
     messages = [*added.messages, no_headings, *_messages(revised, typed)]
     return Recorded(
         replace(results, review=added.review).with_messages(*messages),
         Update([*headings, *sheet.blocks(rows, added)]),
-        Update([sheet.chart_block(added.track)]),
+        Update(sheet.chart_blocks(added.track, results.currency, given.version)),
         rescued_cells(HISTORY, revised | typed, book.date1904),
     )
 

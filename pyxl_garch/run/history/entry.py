@@ -16,7 +16,7 @@ Cell = None | bool | int | float | str | dt.date | dt.datetime
 
 YES, NO = "yes", "no"
 NOT_AVAILABLE = "n/a"
-# The Series of a book's row, and the unit of its volatility where no home currency is named.
+# The Series of a book's row, and the unit of its volatility.
 BOOK, MONEY = "Portfolio", "money"
 # What a row raises when a user has changed its workings, or its series has gone.
 DAMAGED = (KeyError, TypeError, ValueError, AttributeError, InputError)

@@ -21,7 +21,7 @@ from pyxl_garch.risk.exposure import RATE_UNITS
 from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.risk.market import DAYS_A_YEAR, Market
-from pyxl_garch.run.history.entry import ANCHOR
+from pyxl_garch.run.history.entry import ANCHOR, DAMAGED
 from pyxl_garch.run.portfolio.valuation import Valuation
 from pyxl_garch.series.base.clean_series import CleanSeries
 
@@ -50,6 +50,14 @@ def workings_of(valuation: Valuation) -> dict[str, Any]:
                 float(series.values[at]),
             ]
     return {"holdings": {_text(each): amount for each, amount in amounts.items()}, "prices": prices}
+
+
+def series_of(details: Mapping[str, Any]) -> list[str]:
+    """None where the workings are damaged."""
+    try:
+        return [name for text in details["holdings"] for name in _contract(text).names]
+    except DAMAGED:
+        return []
 
 
 def amounts_of(book: Book) -> dict[Contract, float]:

@@ -157,7 +157,7 @@ class _Record:
         place, date = self._place(row), day(self._own[row].date)
         cause = "Its hidden Workings cell was cleared or changed. Copy that from a backup."
         if isinstance(error, InputError):
-            cause = f"{error} Keep a series that you sell for one more run, at a position of 0."
+            cause = f"{error} Keep the prices of what you sell for one more day."
         text = f"The VaR of {date} in {place} gets no result, so a breach would not be seen. {cause}"
         return warning(key_of("no-result", date), text, place)
 

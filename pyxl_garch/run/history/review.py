@@ -26,9 +26,11 @@ class LastResult:
 
     def sentence(self, currency: str | None = None) -> str:
         profit, var = (_money(amount, self.var, currency) for amount in (abs(self.profit), self.var))
+        date, until = day(self.date), day(self.until)
+        if self.breached:
+            return f"VaR was breached: {profit} was lost by {until}, against a VaR of {var} on {date}."
         verb = "lost" if self.profit < 0 else "gained"
-        told = f"positions of {day(self.date)} {verb} {profit} by {day(self.until)}, against a VaR of {var}."
-        return f"VaR was breached: the {told}" if self.breached else f"The {told}"
+        return f"The positions of {date} {verb} {profit} by {until}, against a VaR of {var}."
 
     def warning(self, currency: str | None) -> Message:
         return warning(key_of(BREACH, day(self.date)), self.sentence(currency))

@@ -58,9 +58,11 @@ class HeldMarket:
     def warnings(self) -> Iterator[Message]:
         """Every series has the checks of one that is shown in detail."""
         yield from self.stand_ins
+        is_behind = any(each.kind == "as-of" for each in self.calendar.warnings)
         for sample, items in zip(self.samples, self.calendar.items, strict=True):
-            # That of a blank ending says that the figures stop with the series, and the book's have gone on.
-            shown = (each for each in sample.warnings if each.kind != "blank" or items[-1] >= 0)
+            # A blank ending needs no word of its own if the book has gone on, or says that it has stopped.
+            stops = items[-1] >= 0 and not is_behind
+            shown = (each for each in sample.warnings if each.kind != "blank" or stops)
             yield from (each.about(sample.series.name) for each in shown)
 
 

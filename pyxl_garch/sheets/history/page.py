@@ -45,5 +45,7 @@ PAGE = Page(
 )
 # The first of the columns in which workings that outgrow their cell go on.
 OVERFLOW = 80
-CHART_POINTS = 40
-CHART = Panel(CHART_DATA, 1, 70, repeated("general", 4), CHART_POINTS + 1, since=2)
+# The Basel backtest's year. Its dates are numbers, so that the axis fits however few there are.
+CHART = Panel(CHART_DATA, 1, 74, repeated("general", 4), 251, since=3)
+AXIS_TITLE = Panel(CHART_DATA, 1, 78, ("general",), 1, since=3)
+FORMAT_2_CHART = Panel(CHART_DATA, 1, 70, repeated("general", 4), 41, since=2)

@@ -11,15 +11,18 @@ from typing import Any
 from pyxl_garch.errors import WorkbookError
 from pyxl_garch.messages import Message, warning
 from pyxl_garch.run.history.entry import YES, Entry
+from pyxl_garch.run.history.past_book import series_of
 from pyxl_garch.run.history.record import Additions
 from pyxl_garch.series.base.addresses import letters
+from pyxl_garch.series.base.phrases import in_currency
 from pyxl_garch.sheets.catalogue import HISTORY
 from pyxl_garch.sheets.grid.cells import Block, Value
 from pyxl_garch.sheets.grid.layout import Panel
 from pyxl_garch.sheets.history.page import (
+    AXIS_TITLE,
     CHART,
-    CHART_POINTS,
     FIGURES,
+    FORMAT_2_CHART,
     HEADINGS,
     NOTES,
     OTHER_RUNS,
@@ -32,6 +35,8 @@ Rows = Sequence[Sequence[Value]]
 # A cell holds 32,767 characters. Longer workings are compressed and, if need be, continued far to the right.
 _PER_CELL = 32_000
 _PACKED = "packed:"
+# A row that is still open after so many others will get no result.
+_AWAITED = 30
 _LABELS = {
     column: heading
     for panel in (PUBLISHED, NOTES, OTHER_RUNS)
@@ -50,6 +55,13 @@ class Listing:
 def read_history(rows: Rows) -> tuple[Listing, Listing]:
     """The published rows and the other runs. Users may sort, delete and annotate rows."""
     return _listing(rows, PUBLISHED), _listing(rows, OTHER_RUNS)
+
+
+def awaited_series(rows: Rows) -> set[str]:
+    """Those of the books that may still need a result, or against which a change may be measured."""
+    books = sorted((e for e in read_history(rows)[0].entries.values() if e.is_of_book), key=lambda e: e.date)
+    recent = [*(entry for entry in books[-_AWAITED:-2] if entry.result is None), *books[-2:]]
+    return {name for entry in recent for name in series_of(entry.details)}
 
 
 def place_of(row: int) -> str:
@@ -95,13 +107,16 @@ def blocks(rows: Rows, added: Additions) -> Iterator[Block]:
         yield Block.of_rows(HISTORY, numbers[0], PUBLISHED.left + FIGURES, results)
 
 
-def chart_block(track: Sequence[Entry]) -> Block:
+def chart_blocks(track: Sequence[Entry], currency: str | None, version: int) -> list[Block]:
+    panel = CHART if version >= CHART.since else FORMAT_2_CHART
     rows: list[list[Value]] = [["Data date", "VaR", "Loss that followed", "Breach"]]
-    for entry in track[-CHART_POINTS:]:
+    for entry in track[1 - (panel.height or 0) :]:
         var = entry.var if isinstance(entry.var, float) else None
         loss = -entry.result if isinstance(entry.result, float) else None
-        rows.append([f"{entry.date:%Y-%m-%d}", var, loss, loss if entry.breach == YES else None])
-    return CHART.block(rows)
+        date = entry.date if panel is CHART else f"{entry.date:%Y-%m-%d}"
+        rows.append([date, var, loss, loss if entry.breach == YES else None])
+    title = [AXIS_TITLE.block([[in_currency("Loss", currency)]])] if panel is CHART else []
+    return [panel.block(rows), *title]
 
 
 def _cells(rows: Rows, row: int) -> Sequence[Value]:

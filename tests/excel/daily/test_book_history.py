@@ -10,13 +10,15 @@ import pytest
 
 from pyxl_garch.errors import WorkbookError
 from pyxl_garch.excel.headless.book import FileBook
+from pyxl_garch.excel.run.jobs import regenerate
 from pyxl_garch.sheets.grid.cells import Formula
 from pyxl_garch.sheets.history import sheet
 from pyxl_garch.sheets.history.page import OVERFLOW, PUBLISHED
 from tests.support.command import run
-from tests.support.desk import DAYS, PRICES, STORED, Desk, fresh
+from tests.support.desk import DAYS, PRICES, STORED, Desk, file_of, fresh
 from tests.support.merging import columns
 from tests.support.workbooks import published, simulated_prices
+from tests.support.yahoo import replayed_yahoo
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 TOP = PUBLISHED.top
@@ -55,7 +57,7 @@ def test_a_late_price_leaves_the_row_and_its_breach_is_said_first(tmp_path):
     ran = run("refresh", path, "--append", folder / "night2.csv", "--positions", folder / "tue.csv", "--json")
     book, (found,) = FileBook.open(path), json.loads(ran.out)["workbooks"]
     assert published(book)[0] == monday._replace(result=pytest.approx(-120_000, abs=2), breach="yes")
-    said = "VaR was breached: the positions of 2026-06-25 lost 120,00"
+    said = "VaR was breached: 120,00"
     summary = [row[1] for row in book.values("Summary")]
     for text in (
         ran.err.splitlines()[0],
@@ -142,6 +144,24 @@ def test_the_step_from_release_1_1_is_put_down_to_the_correction():
     assert change.settings == change.correction == pytest.approx(corrected - old.var, rel=1e-3)
     assert change.volatility == pytest.approx(desk.results.lead_var - corrected, rel=1e-2)
     assert change.trades == 0
+
+
+def test_a_ticker_that_is_sold_is_fetched_until_its_last_result_is_in(tmp_path):
+    book = {"AAA": 100.0, "BBB": 200.0, "CCC": 300.0}
+    with replayed_yahoo(tmp_path) as yahoo:
+        for day in range(299, 303):
+            for ticker, prices in zip(book, MARKET.values(), strict=True):
+                yahoo.add(ticker, [each.date() for each in DAYS[: day + 1]], prices[: day + 1])
+            if day == 299:
+                desk = fresh(None, day, positions=holding(book), correlation="ewma")
+                continue
+            yahoo.charts.clear()
+            kept = file_of(holding({"AAA": 100.0, "BBB": 200.0}))
+            results = regenerate(desk.book, positions=kept, download=True, now=DAYS[day])
+            assert (results.review.change.trades < 0) == (day == 300)
+        assert {ticker for ticker, *_ in yahoo.charts} == {"AAA", "BBB"}
+    moves = [prices[300] - prices[299] for prices in MARKET.values()]
+    assert desk.history[0].result == pytest.approx(np.dot(list(book.values()), moves), rel=1e-4)
 
 
 def test_workings_that_outgrow_their_cell_survive_a_sort(desk, monkeypatch):
