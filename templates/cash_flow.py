@@ -11,7 +11,6 @@ from pyxl_garch.sheets.grid.cells import absolute
 from templates import looks
 from templates.charts import Place, Plot, add_chart, line, linked_title
 from templates.looks import BLUE, NAVY, ORANGE, SKY, Formats
-from templates.portfolio import MONEY_AXIS
 from templates.portfolio_highlights import IS_VALUE, STRUCK, Areas, Cases, area
 
 
@@ -23,7 +22,7 @@ def write_cash_flow(book: Workbook, sheets: Mapping[str, Worksheet], formats: Fo
         {1: line(SKY, 1.75), 4: line(ORANGE, 1.25, "dash"), 3: line(BLUE, 1.75), 2: line(NAVY, 2.25)},
         labels=6,
         y_title=linked_title(page.AXIS_TITLE, 0, "Running total, in home currency"),
-        y_format=MONEY_AXIS,
+        y_format=looks.AMOUNT,
     )
     add_chart(
         book, sheet, page.PAGE.widths, plot, Place(CASH_FLOW, page.CHART_TOP, page.CHART_ROWS, 1, page.WIDTH)

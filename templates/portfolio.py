@@ -12,6 +12,7 @@ from pyxl_garch.sheets.grid.layout import Panel
 from pyxl_garch.sheets.portfolio import pages
 from templates.charts import Options, Place, Plot, add_chart, bars, dots, line, linked_title
 from templates.looks import (
+    AMOUNT,
     HEADING,
     LEFT,
     NAVY,
@@ -24,7 +25,6 @@ from templates.looks import (
 )
 
 _WRAPPED: Look = {"text_wrap": True}
-MONEY_AXIS = "[>=100]#,##0;[<=-100]\\-#,##0;General"
 
 
 def write_portfolio(book: Workbook, sheets: Mapping[str, Worksheet], formats: Formats) -> None:
@@ -84,7 +84,7 @@ def _dress_scenarios(sheet: Worksheet, formats: Formats) -> None:
 
 def _charts() -> Iterator[tuple[Plot, Place]]:
     def plot(title: str, block: Panel, axis: Options | str, looks: Sequence[Options], labels: int) -> Plot:
-        shown = "0.0#" if isinstance(axis, str) else MONEY_AXIS
+        shown = "0.0#" if isinstance(axis, str) else AMOUNT
         return Plot(title, block, dict(enumerate(looks, 1)), labels=labels, y_title=axis, y_format=shown)
 
     top, rows = pages.CHARTS_TOP, pages.CHART_ROWS

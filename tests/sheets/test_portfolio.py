@@ -211,7 +211,8 @@ def test_a_book_too_large_for_live_formulas_says_so(office, tmp_path, monkeypatc
 @pytest.mark.slow
 def test_the_button_reads_a_users_own_table_and_writes_what_refresh_does(office, tmp_path):
     """With its columns in another order, a Side, an amount in text and a total, on a short history."""
-    prices = [row[:3] for row in PRICES[:130]]
+    # Rounded, since LibreOffice saves 15 digits and the two runs must start from the same prices.
+    prices = [PRICES[0][:3], *([day, round(a, 6), round(b, 6)] for day, a, b, *_ in PRICES[1:130])]
     book = built(tmp_path, prices, "book.xlsm")
     assert book.results.portfolio is None and "No positions" in book.text(PORTFOLIO)
     table = [

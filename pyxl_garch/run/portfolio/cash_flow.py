@@ -8,10 +8,8 @@ from pyxl_garch.messages import Message, key_of, warning
 from pyxl_garch.models.common import percent
 from pyxl_garch.risk.book import Book
 from pyxl_garch.risk.cash_flow import RATIOS, CashFlowRisk, Total, cash_flow_risk
-from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.risk.scenarios.methods import MarketModel, RiskOptions
 from pyxl_garch.run.portfolio.valuation import Valuation, underlying_name
-from pyxl_garch.run.positions.currencies import pair_of
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.phrases import listed, money
 
@@ -80,7 +78,7 @@ def cash_flow_of(model: MarketModel, valuation: Valuation, settings: Settings) -
         return None
     options = RiskOptions(paths=settings.paths, seed=settings.seed)
     risk = cash_flow_risk(model, Book(book.market, due), settings.levels[0], options)
-    lines = [(_currency_of(each, valuation.currency), total) for each, total in risk.by_series.items()]
+    lines = [(underlying_name(each, valuation.currency), total) for each, total in risk.by_series.items()]
     assert book.market.date is not None
     return CashFlow(
         book.market.date,
@@ -89,12 +87,6 @@ def cash_flow_of(model: MarketModel, valuation: Valuation, settings: Settings) -
         settings.cash_flow_limit,
         tuple(dict.fromkeys(each.name for each, is_dated in held if not is_dated)),
     )
-
-
-def _currency_of(contract: Contract, home: str | None) -> str:
-    pair = pair_of(contract.series)
-    is_direct = pair and pair.quote == home and not contract.is_inverse
-    return pair.base if pair and is_direct else underlying_name(contract, home)
 
 
 def limit_warning(cash_flow: CashFlow | None, currency: str | None) -> Message | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyxl_garch.errors import InputError
-from pyxl_garch.messages import Message, doubt, key_of, warning
+from pyxl_garch.messages import Message, doubt, key_of, note, warning
 from pyxl_garch.models.common import Floats
 from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.market import Factor, Market
@@ -19,14 +19,18 @@ from pyxl_garch.run.sample import RATE_AS_PRICE, Sample, prepare
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.base.phrases import RETURNS, quoted
+from pyxl_garch.series.base.vocabulary import words
 from pyxl_garch.series.cleaning.rates import looks_like_rate
 
 _AS_A_RATE = (
     "This looks like an interest rate, and the portfolio takes it for a price. If you hold a bond, give "
     f"its {DURATION} on Positions."
 )
-# A price that has only just gone below zero is more likely a slip.
-_LATELY = 5
+# A price that has only just gone below zero is more likely a slip, and one that is often there is a spread.
+_LATELY, _OFTEN = 5, 20
+_NEGATIVE = "negative-price"
+# As a log return. The VIX has doubled in a day, which in a share would look like a split.
+_WILDEST_VOLATILITY = 0.9
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,25 @@ def held_market(positions: Positions, prices: Mapping[str, CleanSeries], setting
     rates, uses = _rates(positions, columns, settings), _uses(positions, columns)
     volatilities = {at for at, use in uses.items() if use == {"volatility"}}
     held = market_of(list(column), rates, volatilities, settings)
-    return replace(held, factors={name: held.market.factors[at] for name, at in columns.items()})
+    valued = {columns[each.series] for each in positions.held if each.series and each.quantity is None}
+    return replace(
+        held,
+        samples=tuple(_as_held(sample, at in valued) for at, sample in enumerate(held.samples)),
+        factors={name: held.market.factors[at] for name, at in columns.items()},
+    )
+
+
+def _as_held(sample: Sample, is_valued: bool) -> Sample:
+    """For what looks like an interest rate. A spread counted in units is a price, as one of oils is."""
+    series, kinds = sample.series, {each.kind for each in sample.warnings}
+    if RATE_AS_PRICE not in kinds:
+        return sample
+    if is_valued and _NEGATIVE in kinds:
+        place = series.place(int(np.argmax(series.values < 0)))
+        raise InputError(f"{quoted(series.name)}: {place} is below zero. {_AS_A_RATE}")
+    if is_valued or "spread" not in words(series.name):
+        return sample
+    return replace(sample, warnings=tuple(each for each in sample.warnings if each.kind != RATE_AS_PRICE))
 
 
 def market_of(
@@ -144,7 +166,7 @@ def _sample(series: CleanSeries, is_rate: bool, is_volatility: bool, settings: S
     said: list[Message] = []
     if is_price and is_volatility:
         settings = replace(settings, returns="log")
-    elif is_price and not seems_rate and settings.returns != "difference" and series.values.min() < 0:
+    elif is_price and settings.returns != "difference" and series.values.min() < 0:
         settings, said = replace(settings, returns="difference"), [_negative_price(series)]
     try:
         sample = prepare(series, settings)
@@ -159,9 +181,10 @@ def _sample(series: CleanSeries, is_rate: bool, is_volatility: bool, settings: S
         )
     # The warning of one series points to Duration on Settings, which does nothing for a position.
     said += [doubt(RATE_AS_PRICE, _AS_A_RATE)] if seems_rate else []
-    return replace(
-        sample, warnings=(*said, *(each for each in sample.warnings if each.kind != RATE_AS_PRICE))
-    )
+    unsaid = {RATE_AS_PRICE}
+    if is_volatility and np.abs(sample.y).max() < _WILDEST_VOLATILITY:
+        unsaid.add("jump")
+    return replace(sample, warnings=(*said, *(each for each in sample.warnings if each.kind not in unsaid)))
 
 
 def _negative_price(series: CleanSeries) -> Message:
@@ -170,7 +193,9 @@ def _negative_price(series: CleanSeries) -> Message:
         f"{series.place(first)} is below zero, so the portfolio measures this series by its differences and "
         "not its returns. If that price is a slip, correct it."
     )
-    key = key_of("negative-price", first + 1 if series.dates is None else series.dates[first])
+    key = key_of(_NEGATIVE, first + 1 if series.dates is None else series.dates[first])
+    if np.count_nonzero(series.values < 0) > _OFTEN:
+        return note(key, text, series.locate(first))
     return (doubt if first >= len(series.values) - _LATELY else warning)(key, text, series.locate(first))
 
 

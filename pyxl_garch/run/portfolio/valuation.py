@@ -107,8 +107,12 @@ def underlying_name(contract: Contract, home: str | None = None) -> str:
     >>> names = "USD per EUR", "EURJPY=X", "CHF"
     >>> [underlying_name(Contract(series=name, is_inverse=True)) for name in names]
     ['USD', 'JPY', 'CHF']
+    >>> underlying_name(Contract(series="USD per EUR"), "USD")
+    'EUR'
     """
     if not contract.is_inverse:
+        if (direct := pair_of(contract.series)) and direct.is_certain and direct.quote == home:
+            return direct.base
         return contract.series or home or "Home currency"
     text = contract.series.upper()
     pair = re.fullmatch(r"([A-Z]{3})\W?([A-Z]{3})(=X)?", text)
@@ -133,6 +137,6 @@ def _names(keys: Sequence[tuple[Contract, str]], home: str | None) -> list[str]:
 def _name(contract: Contract, home: str | None) -> str:
     kind, name = KINDS[contract.kind], underlying_name(contract, home)
     if kind.is_outright:
-        return f"{name} cash" if contract.is_inverse or not contract.series else name
+        return f"{name} cash" if contract.is_inverse or not contract.series else contract.series
     strike = f"{contract.strike:,.10g}" if "strike" in kind.terms else None
     return " ".join(str(part) for part in (name, kind.name, strike, contract.date) if part)

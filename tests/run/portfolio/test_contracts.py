@@ -182,6 +182,22 @@ def test_a_spread_with_a_negative_price_gains_its_quantity_times_the_change(retu
     assert valuation.book.values[0] == pytest.approx(1000 * last)
 
 
+def test_a_spread_by_that_name_is_a_price_if_it_is_counted_and_else_may_be_a_rate():
+    prices = [["Date", "Brent-WTI spread"], *([cells[0], cells[6] - 1.0] for cells in PRICES[1:])]
+    valuation = valued(prices, ["Brent-WTI spread", None, 1000.0])
+    assert valuation.book.profits(np.array([[0.5]])) == pytest.approx([500])
+    assert [(each.kind, each.severity) for each in valuation.messages] == [("negative-price", "note")]
+    with pytest.raises(InputError, match="give its Duration"):
+        valued(prices, ["Brent-WTI spread", 1e6])
+
+
+@pytest.mark.parametrize(("factor", "warnings"), [(2.0, 0), (100.0, 1)])
+def test_an_implied_volatility_may_double_in_a_day(factor, warnings):
+    prices = [*PRICES[:-30], *([*cells[:-1], factor * cells[-1]] for cells in PRICES[-30:])]
+    messages = valued(prices, option("put", 1.0, Volatility="Implied")).messages
+    assert sum(each.kind == "jump" for each in messages) == warnings
+
+
 @pytest.mark.parametrize(
     ("held", "kind", "text"),
     [
