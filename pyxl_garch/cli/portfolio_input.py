@@ -69,13 +69,16 @@ def analyse_positions(
 def _first_that_fits(
     positions: Positions, prices: Mapping[str, CleanSeries], table: Table, settings: Settings, say: Say
 ) -> SeriesResults:
-    """A peg has no model of its own, and yet may be held."""
+    """A peg has no model of its own, and a price that was negative no returns, and yet both may be held."""
+    durations = {position.series: position.duration for position in positions.held if position.series}
+    trials = [(name, replace(settings, duration=duration)) for name, duration in durations.items()]
+    trials += [
+        (name, replace(each, returns="difference")) for name, each in trials if prices[name].values.min() < 0
+    ]
     errors = []
-    for name, duration in {
-        position.series: position.duration for position in positions.held if position.series
-    }.items():
+    for name, trial in trials:
         try:
-            return analyse_series(prices[name], replace(settings, duration=duration), say, table)
+            return analyse_series(prices[name], trial, say, table)
         except InputError as error:
             errors.append(error)
     raise errors[0]

@@ -64,6 +64,16 @@ def test_a_download_is_reported_and_offline_forbids_it(folder):
         assert "The prices of MSFT are Yahoo's" in succeeds("fit", "prices.csv", *flags, "--json").out
 
 
+def test_a_book_of_one_series_that_was_once_negative_is_fitted_by_its_differences():
+    rows = market_rows(300)
+    rows[100][1] = -30.0
+    with Path("prices.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(rows)
+    found = succeeds("fit", "prices.csv", *held("Series,Quantity", "Alpha,10"), "--json").json
+    assert found["portfolio"]["net_value"] == pytest.approx(10 * rows[-1][1])
+    assert any(each["key"].startswith("negative-price:Alpha") for each in found["messages"])
+
+
 def released(*columns):
     """Format 2, with the user's own columns after ours."""
     book = openpyxl.load_workbook(RELEASED, keep_vba=True)

@@ -283,8 +283,11 @@ def weight_doubts(table: Columns, amounts: Amounts, held: Sequence[Position]) ->
 
 def repeated_tables(tables: Sequence[Columns], parts: Sequence[Sequence[Position]]) -> Iterator[Message]:
     """A fund of funds lists what it holds, and then the same money as what those hold."""
-    totals = [sum(each.amount for each in part) for part in parts]
-    if len(totals) == 2 and totals[0] and math.isclose(*totals, rel_tol=_ROUNDED):
+    if len(parts) != 2:
+        return
+    totals = [sum(each.value or 0 for each in part) for part in parts]
+    first, second = ([(each.series, each.amount) for each in part] for part in parts)
+    if (first and first == second) or (totals[0] and math.isclose(*totals, rel_tol=_ROUNDED)):
         place = tables[1].place(tables[1].heading_row, h.SERIES)
         text = (
             f"{place} heads a second table with the same total as the first, and both were counted. If it "

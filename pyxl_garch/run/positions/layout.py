@@ -114,7 +114,7 @@ def _by_headings(grid: Grid, chosen: Mapping[str, str], settings: Settings) -> L
     found, others = [], []
     for start, end in zip(starts, [*starts[1:], grid.height], strict=False):
         rows = range(start + 1, end)
-        headings = _without_funds_own_ticker(grid, start, rows, chosen)
+        headings = _telling_headings(grid, start, rows, chosen)
         numeric = {at for at, cells in enumerate(grid.columns) if any(map(is_number, cells[start + 1 : end]))}
         if _can_be_read(index := _index(headings, chosen, numeric)):
             found.append(Columns(grid, start, rows, index, _code_columns(headings, index)))
@@ -144,8 +144,8 @@ def _by_headings(grid: Grid, chosen: Mapping[str, str], settings: Settings) -> L
     return Layout(tuple(tables), tuple(messages))
 
 
-def _without_funds_own_ticker(grid: Grid, start: int, rows: range, chosen: Mapping[str, str]) -> list[str]:
-    """The headings, less any over an identifier that is empty, or repeats where another tells rows apart."""
+def _telling_headings(grid: Grid, start: int, rows: range, chosen: Mapping[str, str]) -> list[str]:
+    """Less that of an identifier which is empty, or the fund's own: it repeats where another does not."""
     headings = _texts(grid, start)
     naming = [at for at, each in enumerate(headings) if h.roles_of(each).keys() & {h.SERIES, h.NAME, h.CODE}]
     if len(naming) < 2 or h.SERIES in headings:
@@ -156,6 +156,8 @@ def _without_funds_own_ticker(grid: Grid, start: int, rows: range, chosen: Mappi
 
     def is_passed_over(at: int) -> bool:
         is_funds = not _OF_A_FUND.isdisjoint(words(headings[at]))
+        if is_funds and any(distinct[other] for other in tickers if other != at):
+            return True
         rivals = naming if is_funds or not distinct[at] else tickers if at in tickers else []
         return any(distinct[other] >= max(2 * distinct[at], 1) for other in rivals)
 

@@ -247,6 +247,7 @@ def laid_out(book, rng):
     if headings["value"] != "Worth today" and rng.random() < 0.4:
         del headings[rng.choice(["quantity", "price", "value"])]
     extras = {"name": "Description", "cost": "Cost Basis", "weight": "% of Account", "currency": "Ccy"}
+    extras |= {"fund": "Fund Ticker", "type": "Type", "date": "Date"}
     headings |= {role: heading for role, heading in extras.items() if rng.random() < 0.5}
     order = rng.sample(list(headings), len(headings))
     cash = 500.0 if "value" in headings and rng.random() < 0.5 else 0
@@ -261,6 +262,9 @@ def laid_out(book, rng):
                 "ticker": ticker,
                 "name": f"{ticker} Holdings",
                 "currency": "USD",
+                "fund": "BILL",
+                "type": rng.choice(["Cash", "Margin", "Equity"]),
+                "date": "2001-01-05",
                 "quantity": number(book[ticker]),
             }
             cells |= {
@@ -274,9 +278,8 @@ def laid_out(book, rng):
                 {"ticker": rng.choice(["Cash", "USD", "Cash & Money Market"]), "value": number(cash, sign)}
             )
         if "value" in headings and rng.random() < 0.5:
-            rows.append(
-                {"ticker": rng.choice(["Total", "Account Total", "Summe"]), "value": number(total, sign)}
-            )
+            label = rng.choice(["Total", "Account Total", "Summe"])
+            rows.insert(rng.choice([0, len(rows)]), {"ticker": label, "value": number(total, sign)})
         lines += [
             [headings[role] for role in order],
             *([row.get(role, dash) for role in order] for row in rows),
