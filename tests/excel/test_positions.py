@@ -107,7 +107,7 @@ def test_format_2_keeps_the_columns_that_it_has_no_headings_for():
     flags = held("Series,Quantity,Multiplier", "Alpha,10,50")
     first = succeeds(
         "refresh", "book.xlsm", "--data", "prices.csv", "--column", "Alpha", *flags, "--json"
-    ).json
+    ).json["workbooks"][0]
     assert dict(zip(*stored_values("book.xlsm", POSITIONS)[:2], strict=True))["Multiplier"] == 50
-    again = succeeds("refresh", "book.xlsm", "--json").json
+    again = succeeds("refresh", "book.xlsm", "--json").json["workbooks"][0]
     assert again["portfolio"]["var_money"] == first["portfolio"]["var_money"]
