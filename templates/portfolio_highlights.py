@@ -114,6 +114,7 @@ def scenarios_areas() -> Areas:
     yield area(pages.COVARIANCE_VAR, 1, 1), (from_python,)
     digits: Cases = (
         ("ABS(N(@))>=1000", {"num_format": "#,##0"}),
+        ("AND(N(@)<>0,ABS(N(@))<0.001)", looks.SCIENTIFIC),
         ("N(@)<>INT(N(@))", {"num_format": "0.000000"}),
     )
     yield area(pages.HEADLINE_VAR, 1, 1), (digits, from_python)
@@ -126,12 +127,14 @@ def scenarios_areas() -> Areas:
         listed = "|".join(headings).replace("\n", " ")
         return f'ISNUMBER(FIND("|"&SUBSTITUTE({letters(left)}${top + 2},CHAR(10)," ")&"|","|{listed}|"))'
 
+    is_money = under("Scaled profit", "Value", "Delta", "Gamma", "Vega")
     # What stands in a column depends on the book, so its heading decides. The rest are covariances and σ².
     by_heading: Cases = (
-        (under("Scaled profit", "Amount now", "Value", "Delta", "Gamma", "Vega"), {"num_format": "#,##0.00"}),
+        (f"AND({is_money},Run_SizeOfMoney>=1000)", {"num_format": "#,##0"}),
+        (f"OR({is_money},{under('Amount now', MULTIPLIER)})", {"num_format": "#,##0.00"}),
         (under(DATE), {"num_format": looks.LOOKS["date"]["num_format"]}),
-        (under("Days left", STRIKE, MULTIPLIER), {"num_format": "General"}),
-        (under("e", "Scale, σ next ÷ σ", *TERMS, INTEREST, YIELD), {"num_format": "#,##0.000000"}),
+        (under("Days left"), {"num_format": "#,##0"}),
+        (under("e", "Scale, σ next ÷ σ", *TERMS, STRIKE, INTEREST, YIELD), {"num_format": "#,##0.000000"}),
         (f'{letters(left)}${top + 1}=""', looks.SCIENTIFIC),
     )
     yield (top + 3, left, LAST_ROW, right), (by_heading,)

@@ -102,5 +102,7 @@ def contracts_table(book: Book, amounts: SheetColumn, left: int) -> tuple[Block,
         figures = [float(holding.amount * greek) if greek else None for greek in greeks[at]]
         rows.append([holding.name, amounts[at], *row.cells(), value, *figures])
     title = "The value of each holding. Delta, gamma and vega are as at the run"
+    if not book.is_linear:
+        title += ". A call's or a put's steps are S exp(−qT), K exp(−rT), σ√T and d1"
     block = replace(pages.MATRICES, left=left).block([[title], [], _HEADINGS, *rows])
     return block, SheetColumn(SCENARIOS, amounts.top, left + _HEADINGS.index("Value"), book.values)

@@ -144,8 +144,8 @@ PORTFOLIO_PAGE = Page(
 SCENARIOS_PAGE = Page(
     SCENARIOS,
     (
-        *(44, 17, 2, 5, 18, 13, 11, 9, 13, 15, 16, 7, 9, 9, 17, 17, 13, 15, 2, 5, 26, 15, 11, 11, 14, 2),
-        *(16, 15, *(12,) * WIDEST_MATRIX),
+        *(44, 17, 2, 5, 18, 13, 11, 9, 13, 15, 16, 7, 9, 9, 17, 17, 13, 15, 2, 5, 30, 15, 11, 13, 18, 2),
+        *(16, 15, *(16,) * WIDEST_MATRIX),
     ),
     (
         *(WORKINGS_SUBTITLE, WORKINGS_BANNER, STATE, COVARIANCE_VAR, HEADLINE_VAR),
