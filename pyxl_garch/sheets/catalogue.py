@@ -101,7 +101,7 @@ _SHEETS = (
     _results(
         VOLATILITY,
         "volatility.page:PAGE",
-        "volatility.sheet:blocks",
+        "workbook:volatility_blocks",
         since=3,
         in_use="sheets.workbook:if_room",
     ),

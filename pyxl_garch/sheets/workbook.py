@@ -19,6 +19,7 @@ from pyxl_garch.sheets.catalogue import (
     SHEETS,
     SHOCKS,
     STRESS,
+    VOLATILITY,
     load,
     sheets_of,
 )
@@ -127,7 +128,7 @@ def has_search(run: Rendering) -> bool:
 def has_breaches_to_see(run: Rendering) -> bool:
     book = run.results.portfolio
     tested = book.backtest if book else run.results.headline_backtest
-    return tested is not None and traffic_light(run.results, tested)[1] != "green"
+    return tested is not None and {tested.traffic_light, traffic_light(run.results, tested)[1]} != {"green"}
 
 
 def if_room(_: Rendering) -> bool:
@@ -149,6 +150,10 @@ def book_blocks(run: Rendering) -> list[Block]:
 
 def stress_blocks(run: Rendering) -> list[Block]:
     return [*run.stress.blocks(), *run.heading(STRESS, run.stress.description), run.banner(SHOCKS)]
+
+
+def volatility_blocks(run: Rendering) -> list[Block]:
+    return [*run.heading(VOLATILITY, run.volatility.subtitle), *run.volatility.blocks()]
 
 
 def model_blocks(run: Rendering) -> list[Block]:

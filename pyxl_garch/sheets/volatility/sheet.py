@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.phrases import when
-from pyxl_garch.sheets.catalogue import VOLATILITY
 from pyxl_garch.sheets.grid import expr as x
 from pyxl_garch.sheets.grid.cells import Block
 from pyxl_garch.sheets.grid.expr import NOT_AVAILABLE, Expr
@@ -23,9 +22,6 @@ from pyxl_garch.volatility.realised import ESTIMATORS, can_estimate, latest_vari
 from pyxl_garch.volatility.record import Contest
 from pyxl_garch.volatility.terms import USUAL_TERMS, usual_terms
 
-if TYPE_CHECKING:
-    from pyxl_garch.sheets.workbook import Rendering
-
 # In rows: the windows of the estimators, and so the workings, are at most a year of days.
 _SHORTEST_WINDOW, _LONGEST_WINDOW, _FEWEST_SHOWN = 10, 366, 63
 _SKEW = (
@@ -38,14 +34,6 @@ class OutlookCells(NamedTuple):
     outlook: Expr
     low: Expr
     high: Expr
-
-
-def blocks(run: "Rendering") -> list[Block]:
-    sample = run.results.sample
-    dates = "" if sample.dates is None else f" to {when(sample.dates[-1])}"
-    basis = "closes" if run.results.volatility.view.bars.prices is None else "closes, highs and lows"
-    subtitle = f"{sample.series.title}: from the {basis} of {sample.periods(len(sample.y))}{dates}."
-    return [*run.heading(VOLATILITY, subtitle), *run.volatility.blocks()]
 
 
 class VolatilitySheet:
@@ -66,6 +54,14 @@ class VolatilitySheet:
     def chosen(self) -> OutlookCells:
         """Links to the row of the term on Settings."""
         return self._cells[self._found.term.periods]
+
+    @property
+    def subtitle(self) -> str:
+        sample = self._sample
+        dates = "" if sample.dates is None else f" to {when(sample.dates[-1])}"
+        basis = "closes" if self._view.bars.prices is None else "closes, highs and lows"
+        unit = "" if sample.is_fraction else f", in {sample.unit}"
+        return f"{sample.series.title}{unit}: from the {basis} of {sample.periods(len(sample.y))}{dates}."
 
     def blocks(self) -> list[Block]:
         blank = [None] * (page.WINDOWS - len(self._windows))
