@@ -51,8 +51,11 @@ def write_stress(book: Workbook, sheets: Mapping[str, Worksheet], formats: Forma
     kinds = pages.KINDS.left - 1
     sheet.set_column(kinds, kinds, widths[kinds], formats({"num_format": ";;;"}))
     for offset in range(len(pages.NAMES.styles)):
-        look = formats("optional-heading", {"text_wrap": True}, {} if offset else LEFT)
+        look = formats("optional-heading", {"text_wrap": True}, {"indent": 1} if offset else LEFT)
         sheet.write_blank(pages.NAMES.top - 1, pages.NAMES.left - 1 + offset, None, look)
+    for offset, style in enumerate(pages.RUNGS.styles):  # Ruled only where there is a series.
+        blanks = [None] * (pages.RUNGS.height or 0)
+        sheet.write_column(pages.RUNGS.top - 1, pages.RUNGS.left - 1 + offset, blanks, formats(style))
     _highlight(sheet, formats)
     sheet.print_area_range = f"{STRESS}!$A$1:{absolute(LAST_ROW, pages.TABLE.left + pages.MOST_PRINTED)}"
     heads = formats({"bold": True, "font_color": NAVY}), formats("optional-heading", {"text_wrap": True})
@@ -99,8 +102,9 @@ def _highlight(sheet: Worksheet, formats: Formats) -> None:
     is_used = f"AND({kind(pages.LIMIT)},COLUMN(@)={pages.TABLE.left + 3})"
     is_over = f'${letters(pages.TABLE.left + 4)}{pages.TABLE.top}="{OVER}"'
     percent: Look = {"num_format": "0%"}
+    ruled = [*((test, look | RULED) for test, look in (small, huge)), ('@<>""', RULED)]
     rules(pages.NAMES, [('@<>""', looks.HEADING)])
-    rules(pages.RUNGS, [stale, small, huge])
+    rules(pages.RUNGS, [stale, *ruled])
     rules(pages.ECHO, [stale])
     rules(
         pages.TABLE,
@@ -111,10 +115,9 @@ def _highlight(sheet: Worksheet, formats: Formats) -> None:
             (is_used, percent | RULED),
             (kind(pages.SECTION), {"bold": True, "font_color": NAVY}),
             (kind(pages.NOTE), {"font_color": looks.GREY}),
-            (kind(pages.RATIO), {"num_format": "0.0", **RULED}),
+            (kind(pages.RATIO), {"num_format": "#,##0.0", **RULED}),
             *((f"AND({kind(pages.TOTAL)},{test})", total | look) for test, look in (small, huge)),
             (kind(pages.TOTAL), total),
-            *((test, look | RULED) for test, look in (small, huge)),
-            ('@<>""', RULED),
+            *ruled,
         ],
     )

@@ -11,6 +11,7 @@ import numpy as np
 from pyxl_garch.messages import Message, warning
 from pyxl_garch.models.common import Floats
 from pyxl_garch.risk.book import Book
+from pyxl_garch.risk.instruments import KINDS
 from pyxl_garch.risk.stress import Likeliest, ReverseStress
 from pyxl_garch.run.stress.market import StressMarket, StressSeries
 from pyxl_garch.run.stress.scenarios import Scenario, Shift, estimates_note, scenarios_of
@@ -70,8 +71,15 @@ class StressResults:
 
     @cached_property
     def dated(self) -> list[int]:
-        """The flows, and the contracts with a date that may hedge them."""
-        return [at for at, each in enumerate(self.book.holdings) if each.contract.date and self.flows]
+        """The flows and their hedges: the contracts on the series that move them."""
+        contracts = [each.contract for each in self.book.holdings]
+        names = {name for at in self.flows for name in contracts[at].names}
+        hedges = (
+            at
+            for at, each in enumerate(contracts)
+            if each.series in names and not KINDS[each.kind].is_outright
+        )
+        return sorted({*self.flows, *hedges})
 
     @cached_property
     def main_series(self) -> list[int]:

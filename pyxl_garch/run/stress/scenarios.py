@@ -98,14 +98,15 @@ def _shocked(market: StressMarket, typed: TypedScenario) -> Scenario:
                 "Clear one of the rows, or give it another name."
             )
         moved[series] = Shift(series, series.level_after(move), TYPED, move)
-    unheld = [each.name for each in moved if each not in market.held]
+    held = {name for each in market.book.holdings if each.amount for name in each.contract.names}
+    unheld = [each.name for each in moved if each.name not in held]
     others, rest = typed.others or (FOLLOW if unheld else STILL), [s for s in market.held if s not in moved]
     shifts = [Shift(each, each.level, STILL) for each in rest]
     messages = []
     if others == FOLLOW:
         shifts = _following(market, list(moved.values()), rest, FOLLOWED, len(moved))
         messages = _unrelated(typed.name, shifts, typed.place)
-    elif len(unheld) == len(moved):
+    elif held and len(unheld) == len(moved):
         text = (
             f"{typed.place}: {quoted(typed.name)} changes nothing, since {listed(unheld, 5)} is not held and "
             f"the other series stay still. Set {OTHERS} to {FOLLOW}."

@@ -71,6 +71,8 @@ NO_SCENARIOS = TypedScenarios()
 
 def read_scenarios(grid: Grid, date_order: str) -> TypedScenarios:
     """A table whose columns are found by their headings."""
+    if grid.height == 1 and set(re.findall(r"\w+", " ".join(map(label, grid.row(0))))) >= {SCENARIO, MOVE}:
+        return NO_SCENARIOS  # Headings alone, which may not have been split, clear the scenarios.
     top, columns = _headings(grid)
     rows = [
         row

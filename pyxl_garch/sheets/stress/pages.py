@@ -7,7 +7,7 @@ from pyxl_garch.run.stress.results import LADDER, MAIN_SERIES
 from pyxl_garch.run.stress.typed import HEADINGS
 from pyxl_garch.sheets.catalogue import CHART_DATA, SHOCKS, STRESS
 from pyxl_garch.sheets.grid.cells import absolute
-from pyxl_garch.sheets.grid.layout import Page, Panel, figures, heading_lines, line, repeated
+from pyxl_garch.sheets.grid.layout import Page, Panel, figures, heading_lines, repeated
 
 MOST_SHOWN, MOST_PRINTED, BARS = 50, 10, 10
 CHART_TOP, CHART_ROWS = 5, 15
@@ -35,7 +35,7 @@ SUBTITLE, BANNER = heading_lines(STRESS)
 
 STRESS_PAGE = Page(
     STRESS,
-    (22, 15, 10, 11, 11, 9, 42, 1.5, 34, *(13.5,) * MOST_SHOWN),
+    (24, 15, 10, 11, 11, 9, 42, 1.5, 32, *(14,) * MOST_SHOWN),
     (SUBTITLE, BANNER, LADDER_TITLE, RUNGS, LADDER_NOTES, TABLE_TITLE, NAMES, TYPED, ECHO, KINDS, TABLE),
     title="Stress: what would a shock or a past crisis do?",
     heights={NAMES.top: 46},
@@ -46,11 +46,12 @@ CHANGES, AMOUNTS_RETYPED, CHECK, WARNING = (f"{SHOCKS}!{absolute(STATE.top + row
 """WARNING says in a sentence that the scenarios are out of date, and is empty while they are not."""
 VAR_CELL, POSITION_CELL = (STATE.top + 4, 2), (STATE.top + 5, 2)
 # Tables side by side, each under a row for its title and a row for its headings.
-TABLES = Panel(SHOCKS, 5, 4, repeated("general", 100))
+TABLES = Panel(SHOCKS, 5, 4, repeated("text", 100))
+SHOCKS_SUBTITLE, SHOCKS_BANNER = heading_lines(SHOCKS)
 SHOCKS_PAGE = Page(
     SHOCKS,
     (44, 12, 2, *(15,) * len(TABLES.styles)),
-    (line(SHOCKS, 2, 1, "subtitle"), line(SHOCKS, 3, 1, "alert"), STATE, TABLES),
+    (SHOCKS_SUBTITLE, SHOCKS_BANNER, STATE, TABLES),
     title="Shocks: the workings of Stress",
     heights={TABLES.top + 1: 31},
 )

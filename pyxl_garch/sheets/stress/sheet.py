@@ -31,6 +31,7 @@ OVER, WITHIN = "OVER", "OK"
 _MOST_POSITIONS, _MOST_SERIES = 10, 30
 _OUT_OF_DATE = "Out of date: a scenario on Stress has changed in a way that needs Python. Recalculate."
 _NONE_YET = "No scenarios: the prices cover none of the ready episodes. Type your own on the left."
+_GUIDE = "From left to right: the typed rows, the series' levels, the holdings revalued, and the totals."
 _ORDER = ("Scenario", "Profit", "Rounded", "Rank", "The one of\nthis rank")
 _NAME, _PROFIT, _KEY, _RANK, _OF_RANK = range(len(_ORDER))
 # Profits that differ by rounding error alone keep their order.
@@ -74,6 +75,7 @@ class StressSheet:
     def blocks(self) -> list[Block]:
         stress, currency = self._stress, self._currency
         blocks = [
+            pages.SHOCKS_SUBTITLE.block([[_GUIDE]]),
             pages.LADDER_TITLE.block([[in_currency("Profit if one series moves alone", currency)]]),
             pages.TABLE_TITLE.block([[in_currency("Profit in each scenario, worst first", currency)]]),
             self._state(),
@@ -125,7 +127,7 @@ class StressSheet:
         if stress.flows:
             yield Line(pages.LINE, "On the dated flows", partial(revalued.of_flows, with_hedges=False))
         if len(stress.dated) > len(stress.flows):
-            label = "On those and the dated contracts"
+            label = "On those flows and their hedges"
             yield Line(pages.LINE, label, partial(revalued.of_flows, with_hedges=True))
         if stress.groups:
             yield Line(pages.SECTION, "Groups")
@@ -151,9 +153,10 @@ class StressSheet:
 
     def _multiple(self, scenario: Scenario) -> Content:
         assert self._stress and self._stress.var
-        return -x.constant(self._revalued.profit(scenario)) / reference(
-            SHOCKS, *pages.VAR_CELL, self._stress.var
-        )
+        profit = x.constant(self._revalued.profit(scenario))
+        multiple = -profit / reference(SHOCKS, *pages.VAR_CELL, self._stress.var)
+        shown = float(multiple.value) if profit.value < 0 else "–"
+        return Formula(f'=IF({profit.text}<0,{multiple.text},"–")', shown)
 
     def _move(self, series: StressSeries, scenario: Scenario) -> Content:
         if (levels := self._revalued.levels[scenario].get(series)) is None:

@@ -101,9 +101,11 @@ def test_an_option_is_revalued_in_full_with_no_time_passed():
 
 def test_dated_flows_are_shown_with_and_without_their_hedges():
     due, rate = TODAY + dt.timedelta(90), LAST["USD per EUR"]
-    book = [row(**DOLLARS, Quantity=2e6, Date=due), SHARES[0]]
+    book = [row(**DOLLARS, Quantity=2e6, Date=due), option("put", 100)]
     book.append(row(**DOLLARS, Quantity=-5e5, Type="forward", Date=due, Strike=rate))
-    found = stress_document(stressed(book, ["Dollar falls", "USD per EUR", "to 1.5"]))["stress"][0]
+    found = stress_document(
+        stressed(book, ["Dollar falls", "USD per EUR", "to 1.5"], ["Dollar falls", "Alpha", "-5%"])
+    )["stress"][0]
     change = 1 / 1.5 - 1 / rate
     assert (found["flows"], found["flows_hedged"]) == pytest.approx((2e6 * change, 1.5e6 * change))
 
@@ -117,6 +119,8 @@ def test_held_series_follow_one_that_is_not_held_and_yields_follow_by_their_chan
     )
     assert (profits(stress)["Blank"], profits(stress)["Still"]) == pytest.approx((expected, 0), 1e-9)
     assert [each.key for each in stress.messages] == ["stress-unheld:Still"]
+    listed = stressed([*SHARES, BOND, ["Gamma", 0.0]], ["Blank", "Gamma", "-10%"])
+    assert profits(listed)["Blank"] == pytest.approx(expected, 1e-9)
 
 
 @pytest.mark.parametrize("missing", [200, len(FRAME) - 5])
@@ -240,6 +244,7 @@ def test_with_no_positions_the_series_in_detail_is_the_book(fit):
     assert shares[0]["profit"] == pytest.approx(2e5)
     bond = fit("Up;Bund yield;+50bp", "--column", "Bund yield", "--duration", "6").json["stress"]
     assert bond[0]["profit"] == pytest.approx(-3e4)
+    assert len(fit("", "--column", "Alpha").json["stress"]) == 1
 
 
 def test_a_group_is_held_to_its_limit_in_the_json_and_the_log(fit):
