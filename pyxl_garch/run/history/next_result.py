@@ -21,6 +21,7 @@ from pyxl_garch.series.cleaning.returns import to_returns
 
 # A history adjusted for a dividend differs from the one before by less than this.
 _ADJUSTED = 0.03
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,8 @@ def book_result(past: PastBook, then: Settings, periods: Periods) -> NextResult 
     levels = [_levels(each, f, past.date, moments, then) for f, each in zip(factors, series, strict=True)]
     values = book.unit_values_at(np.array(levels).T, market.years_to(until.date()))
     profit = float((values[scenario, np.arange(len(stops))] - book.unit_values) @ book.netted())
+    # What a perfect hedge leaves is no breach of its VaR of 0.
+    profit = 0.0 if abs(profit) < _ROUNDING * book.notional() else profit
     ends = as_datetime(past.date), until
     carried = tuple(each.name for each in series if any(_index_of(each, at) is None for at in ends))
     return NextResult(until, profit, carried) if math.isfinite(profit) else None

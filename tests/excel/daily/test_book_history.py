@@ -88,6 +88,12 @@ def test_a_breach_is_said_until_the_next_data_date_and_a_gain_is_none(desk):
     assert ([entry.breach for entry in desk.history], desk.results.breach) == (["yes", "no", None], None)
 
 
+def test_a_perfect_hedge_is_never_breached():
+    book = [["Series", "Quantity", "Type"], ["A", 777.0, None], ["A", -777.0, "future"]]
+    desk = fresh(columns(0, STORED, MARKET), positions=book, correlation="ewma")
+    assert desk.run(append=columns(299, 301, MARKET)).review.result.profit == 0
+
+
 def test_only_a_run_of_the_same_night_takes_over_a_row(desk):
     (first,), evening = desk.history, DAYS[299] + dt.timedelta(hours=20)
     second = desk.run(evening, positions=holding(UNITS | {"C": 1.0})).lead_var
