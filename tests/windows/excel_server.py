@@ -15,7 +15,6 @@ from win32com.server import factory
 from win32com.server.exception import COMException
 from win32com.server.util import wrap
 
-CLASS = "{7C1E5B0A-52D4-4A0B-9E0F-6D2B8A1F3C11}"
 REFUSED = -2146827284
 COMPLAINT = "We found a problem with some content."
 
@@ -54,12 +53,14 @@ class Application:
 @contextmanager
 def registered_as_excel():
     """Only for Wine, which has no Excel of its own to displace."""
+    # A new one each time, since Wine still offers the class of a server that was ended by force.
+    name, python = str(pythoncom.CreateGuid()), Path(sys.executable).with_name("pythonw.exe")
     keys = {
         "Excel.Application": "",
-        r"Excel.Application\CLSID": CLASS,
-        rf"CLSID\{CLASS}": "",
-        rf"CLSID\{CLASS}\LocalServer32": f'"{Path(sys.executable).with_name("pythonw.exe")}" -P "{__file__}"',
-        rf"CLSID\{CLASS}\PythonCOM": "__main__.Application",
+        r"Excel.Application\CLSID": name,
+        rf"CLSID\{name}": "",
+        rf"CLSID\{name}\LocalServer32": f'"{python}" -P "{__file__}" {name}',
+        rf"CLSID\{name}\PythonCOM": "__main__.Application",
     }
     assert hasattr(ctypes.windll.ntdll, "wine_get_version")
     for key, value in keys.items():
@@ -75,6 +76,6 @@ if __name__ == "__main__":
     kind = win32gui.WNDCLASS()
     kind.lpszClassName, kind.lpfnWndProc = "XLMAIN", {}
     win32gui.RegisterClass(kind)
-    factories = factory.RegisterClassFactories([CLASS], pythoncom.REGCLS_MULTIPLEUSE)
+    factories = factory.RegisterClassFactories([sys.argv[1]], pythoncom.REGCLS_MULTIPLEUSE)
     pythoncom.PumpMessages()
     factory.RevokeClassFactories(factories)
