@@ -12,12 +12,12 @@ from xlsxwriter.worksheet import Worksheet
 from pyxl_garch.excel.install.wiring import CONF_SHEET
 from pyxl_garch.excel.run.jobs import build
 from pyxl_garch.sheets import catalogue as sheet_names
-from pyxl_garch.sheets import report
 from pyxl_garch.sheets.catalogue import ALL, GENERATED, MODEL, REPORT, SHEETS, SUMMARY, Role
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute, qualified
 from pyxl_garch.sheets.model import solver
 from pyxl_garch.sheets.pages import PAGES
 from pyxl_garch.sheets.portfolio.pages import HEADLINE
+from pyxl_garch.sheets.report import page as report
 from pyxl_garch.sheets.results import summary
 from templates import guide, highlights, inputs, looks, results
 from templates.cash_flow import write_cash_flow
@@ -25,6 +25,7 @@ from templates.history import write_history
 from templates.portfolio import write_portfolio
 from templates.positions import write_positions
 from templates.printing import set_up_page
+from templates.report import write_report
 from templates.series_charts import add_charts
 from templates.settings import write_settings
 from templates.stress import write_stress
@@ -57,6 +58,7 @@ def template_bytes(macros: bool) -> bytes:
         inputs.write_rescued(sheets[sheet_names.RESCUED], formats)
         guide.write_guide(sheets[sheet_names.GUIDE], formats)
         write_positions(sheets[sheet_names.POSITIONS], formats)
+        write_report(book, sheets[REPORT], formats)
         write_portfolio(book, sheets, formats)
         write_cash_flow(book, sheets, formats)
         write_history(book, sheets, formats)

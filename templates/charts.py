@@ -51,6 +51,8 @@ class Plot:
     x_format: str = ""
     # Or a volatility that hardly moves would be blown up to fill the chart.
     from_zero: bool = False
+    # Without one, the title is still the chart's description for a screen reader.
+    has_title: bool = True
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,8 @@ def _chart(book: Workbook, plot: Plot) -> Chart:
     chart, *others = layers.values()
     for other in others:
         chart.combine(other)
-    chart.set_title({"name": plot.title, "name_font": {"size": 11, "color": NAVY}})
+    title = {"name": plot.title, "name_font": {"size": 11, "color": NAVY}}
+    chart.set_title(title if plot.has_title else {"none": True})
     axis = {"num_font": _SMALL, "label_position": "low", "major_tick_mark": "none"}
     step = max(points // plot.labels, 1)
     x_axis: Options = {"major_gridlines": {"visible": False}, "line": {"color": RULE}}

@@ -10,7 +10,7 @@ from itertools import product
 from xlsxwriter.worksheet import Worksheet
 
 from pyxl_garch.series.base.addresses import letters
-from pyxl_garch.sheets import report, status
+from pyxl_garch.sheets import status
 from pyxl_garch.sheets.catalogue import CASH_FLOW, MODEL, PORTFOLIO, REPORT, SCENARIOS, STRESS, SUMMARY
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
 from pyxl_garch.sheets.grid.layout import INDENT, Page, Panel, Style
@@ -136,7 +136,7 @@ def highlight(sheet: Worksheet, page: Page, formats: Formats) -> None:
         SCENARIOS: scenarios_areas,
         CASH_FLOW: cash_flow_areas,
     }.get(page.sheet)
-    if page.sheet == STRESS:  # Its looks go by the kind of row: see templates/stress.py.
+    if page.sheet in (REPORT, STRESS):  # Their looks go by the kind of row: see their own modules.
         return
     for (top, left, bottom, right), aspects in own() if own else _areas(page):
         corner = f"{letters(left)}{top}"
@@ -162,9 +162,6 @@ def _areas(page: Page) -> Areas:
             if style in _BY_STYLE and not panel.is_input:
                 yield area, _aspects(panel, style)
     is_warning = (f"OR({_starts(summary.WARNING)},{_starts(INDENT)})", {**looks.DOUBTFUL, "bold": True})
-    if page.sheet == REPORT:
-        yield _columns(report.WARNINGS, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREY})),)
-        yield _columns(report.BANNER, 0, 0), ((('@<>""', looks.ALARM),),)
     if page.sheet == SUMMARY:
         yield _columns(summary.NOTES, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREY})),)
         yield _columns(summary.FIRST_WARNINGS, 0, 0), ((is_warning, ('@<>""', {"font_color": looks.GREEN})),)

@@ -3,8 +3,8 @@
 from xlsxwriter.worksheet import Worksheet
 
 from pyxl_garch.sheets import catalogue as names
-from pyxl_garch.sheets import report
 from pyxl_garch.sheets.grid.cells import LAST_ROW, absolute
+from pyxl_garch.sheets.report import page as report
 
 _A4 = 9
 _FOOTER = "&L&8&F, &A{}&R&8Page &P of &N"

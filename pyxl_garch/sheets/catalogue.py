@@ -85,7 +85,7 @@ def _results(name: str, page: str, render: str, since: int = 1, in_use: str | bo
 
 # In the order of the tabs.
 _SHEETS = (
-    _results(REPORT, "report:PAGE", "report:blocks", since=3, in_use=True),
+    _results(REPORT, "report.page:PAGE", "report.sheet:blocks", since=3, in_use=True),
     _results(SUMMARY, "results.summary:PAGE", "workbook:summary_blocks"),
     Sheet(SETTINGS, Role.INPUT, in_use=True),
     Sheet(DATA, Role.INPUT, in_use=True),

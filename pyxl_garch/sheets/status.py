@@ -6,6 +6,8 @@ from pyxl_garch.sheets.grid.cells import Block, Update
 # The live checks take any line that does not start like this as a sign of stale results.
 DONE = "Calculated"
 STALE = "STALE"
+# Leads in to what became of typing over the results, which is known too late to be among the warnings.
+ALSO = "Also: "
 _LONGEST = 2000
 
 

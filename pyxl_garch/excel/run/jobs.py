@@ -20,8 +20,9 @@ from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.grid import Grid
 from pyxl_garch.series.base.phrases import counted
 from pyxl_garch.series.files import load_grid
-from pyxl_garch.sheets import report, status
+from pyxl_garch.sheets import status
 from pyxl_garch.sheets.grid.cells import Update
+from pyxl_garch.sheets.report.state import with_status
 from pyxl_garch.sheets.results.record import Inputs
 from pyxl_garch.sheets.workbook import lay_out
 
@@ -76,7 +77,7 @@ def regenerate(
         memos=(memo, tabs_memo),
         more=saved,
     )
-    book.apply(report.with_status(update, _status(results, rescued, now)))
+    book.apply(with_status(update, _status(results, rescued, now)))
     return results.with_messages(*rescued)
 
 
@@ -119,5 +120,7 @@ def build(
 def _status(results: Results, rescued: Sequence[str], now: dt.datetime) -> Update:
     count = len(results.warnings)
     warnings = f"{counted(count, 'warning')}: see below." if count else "No warnings."
-    said = [f"on {now:%Y-%m-%d at %H:%M} UTC.", results.breach, warnings, *rescued]
+    said = [f"on {now:%Y-%m-%d at %H:%M} UTC.", results.breach, warnings]
+    if rescued:
+        said.append(status.ALSO + " ".join(rescued))
     return status.done(" ".join(filter(None, said)))

@@ -1,7 +1,7 @@
 """Can I use these figures? The answer, the gravest reason, the backtest's record, and what would help."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from scipy.special import bdtr, bdtrc
@@ -43,6 +43,8 @@ class Verdict:
     grade: str
     """good, caution or bad."""
     text: str
+    aside: str = ""
+    """The end of the text that only a modeller needs."""
 
     def __str__(self) -> str:
         return f"{self.grade.capitalize()}. {self.text}"
@@ -102,14 +104,17 @@ def verdict(evidence: Evidence, doubts: int = 0, accepted: int = 0) -> Verdict:
     if untested := _untested(evidence):
         return _graded("caution", f"{record}.", untested)
     waived = f"That is with {counted(accepted, 'warning')} accepted." if accepted else ""
-    return _graded("good", waived, f"{record}.", *_remarks(evidence))
+    aside = " ".join(_asides(evidence))
+    return replace(_graded("good", waived, f"{record}.", _longer_period(evidence), aside), aside=aside)
 
 
-def _remarks(evidence: Evidence) -> Iterator[str]:
-    """Those that go with a good verdict."""
-    if (periods := evidence.use.holding_period) > 1:
-        span = counted(periods, evidence.period)
-        yield f"VaR over {span} comes from the same model, but was not backtested."
+def _longer_period(evidence: Evidence) -> str:
+    if (periods := evidence.use.holding_period) == 1:
+        return ""
+    return f"VaR over {counted(periods, evidence.period)} comes from the same model, but was not backtested."
+
+
+def _asides(evidence: Evidence) -> Iterator[str]:
     if evidence.fit and evidence.fit.on_bound:
         yield f"The fit ended on a bound ({', '.join(evidence.fit.on_bound)})."
     if evidence.diagnostics and any(check.passed is False for check in evidence.diagnostics.checks):

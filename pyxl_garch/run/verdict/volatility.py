@@ -22,9 +22,7 @@ _BREAK, _LATELY = 20.0, 60
 def volatility_verdict(view: Outlook, periods: int, is_fraction: bool, has_doubts: bool = False) -> Verdict:
     """`has_doubts` says whether a warning questions the prices."""
     term = view.term(periods)
-    tested = max((k for k in view.record.terms if k <= periods), default=None)
-    found = None if tested is None else view.record.terms[tested]
-    fault = next(_faults(view, term, found, has_doubts), "")
+    found, fault = _nearest_record(view, periods), outlook_fault(view, periods, has_doubts)
     sentences = [ANSWERS["caution" if fault else "good"], fault]
     if found:
         miss = f"{100 * found.miss:.1f} points" if is_fraction else f"{found.miss:,.3g}"
@@ -38,6 +36,16 @@ def volatility_verdict(view: Outlook, periods: int, is_fraction: bool, has_doubt
             f"The model's own forecast for {term.name} lies outside the range: prefer the outlook."
         )
     return Verdict("caution" if fault else "good", " ".join(filter(None, sentences)))
+
+
+def outlook_fault(view: Outlook, periods: int, has_doubts: bool = False) -> str:
+    """The first reason to take care with that term. Empty if there is none."""
+    return next(_faults(view, view.term(periods), _nearest_record(view, periods), has_doubts), "")
+
+
+def _nearest_record(view: Outlook, periods: int) -> TermRecord | None:
+    tested = max((k for k in view.record.terms if k <= periods), default=None)
+    return None if tested is None else view.record.terms[tested]
 
 
 def _faults(view: Outlook, term: Term, found: TermRecord | None, has_doubts: bool) -> Iterator[str]:

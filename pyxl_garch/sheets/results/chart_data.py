@@ -22,6 +22,7 @@ from pyxl_garch.sheets.grid.columns import SheetColumn
 from pyxl_garch.sheets.grid.layout import Content, Page, Panel, repeated, to_cell
 from pyxl_garch.sheets.model.sheet import ModelSheet
 from pyxl_garch.sheets.portfolio.pages import BACKTEST_CHART, CORRELATION_CHART, PARTS_CHART
+from pyxl_garch.sheets.report.page import CHART as REPORT_CHART
 from pyxl_garch.sheets.results.backtest import book_in_front
 from pyxl_garch.sheets.results.forecast import ForecastSheet
 from pyxl_garch.sheets.results.thinning import buckets, extremes, labels, peaks
@@ -66,6 +67,7 @@ PAGE = Page(
         BACKTEST_CHART,
         TERM_CHART,
         PAST_CHART,
+        REPORT_CHART,
     ),
 )
 

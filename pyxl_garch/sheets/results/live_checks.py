@@ -16,7 +16,7 @@ CHANGED, DIFFERS, TOO_OLD, OVER = "CHANGED", "DIFFERS", "TOO OLD", "OVER"
 _OUT_OF_DATE = "Out of date: these figures are from an earlier run. Recalculate."
 _EDITED = "A cell was edited: these figures are not the fitted ones. Recalculate."
 _TOO_OLD = "Too old: the last price is past Maximum age. Add the latest prices and recalculate."
-_OVER = "Over the limit: VaR is above the VaR limit on Settings."
+OVER_LIMIT = "Over the limit: VaR is above the VaR limit on Settings."
 
 
 class LiveChecks:
@@ -82,12 +82,12 @@ class LiveChecks:
             faults |= {
                 f'{_figure(ALARMS)}="{TOO_OLD}"': f'"{_TOO_OLD}"',
                 f'{portfolio.WARNING}<>""': portfolio.WARNING,
-                f'{_figure(ALARMS, 1)}="{OVER}"': f'"{_OVER}"',
+                f'{_figure(ALARMS, 1)}="{OVER}"': f'"{OVER_LIMIT}"',
             }
         if self._has_stress:
             faults[f'{stress.WARNING}<>""'] = stress.WARNING
         tests = "".join(f"IF({condition},{message}," for condition, message in faults.items())
-        return Formula(f'={tests}""{")" * len(faults)}', _OVER * self._is_over)
+        return Formula(f'={tests}""{")" * len(faults)}', OVER_LIMIT * self._is_over)
 
 
 def _figure(panel: Panel, row: int = 0) -> str:

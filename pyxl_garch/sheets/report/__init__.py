@@ -1,0 +1,1 @@
+"""Report: one printed page, for someone who will open no other."""
