@@ -64,22 +64,15 @@ def write_report(book: Workbook, sheet: Worksheet, formats: Formats) -> None:
             (f"AND({condition},{_is_small()})", {**look, "num_format": "#,##0.00##"})
             for condition, look in by_kind
         ]
-        first = page.BODY.top
         for column in range(left, right + 1):
-            rules(
-                first,
-                LAST_ROW,
-                column,
-                column,
-                [*_line_rules(), *(small if column == left + 1 else ()), *by_kind],
-            )
+            amounts = small if column == left + 1 else []
+            rules(page.BODY.top, LAST_ROW, column, column, [*_line_rules(), *amounts, *by_kind])
     rules(page.BODY.top, LAST_ROW, page.RIGHT - 1, page.RIGHT - 1, _line_rules())
     sheet.set_column(page.KINDS.left - 1, page.KINDS.left, None, None, {"hidden": True})
-    for column in (page.LEFT + 3, page.RIGHT + 3):
-        sheet.set_column(
-            column - 1, column - 1, page.PAGE.widths[column - 1], formats("percent", {"num_format": "0.0%"})
-        )
+    _add_chart(book, sheet)
 
+
+def _add_chart(book: Workbook, sheet: Worksheet) -> None:
     series = {
         1: line(looks.SKY, 1),
         2: line(looks.NAVY, 2),

@@ -58,7 +58,7 @@ def assemble(
         slip = alarms.misdated(series.sample.series, today)
         alarms.check_age(results.data_date, slip, settings, today)
     return results.with_messages(
-        alarms.over_limit(results.lead_var, settings.var_limit, results.data_date), slip
+        alarms.over_limit(results.lead_var, settings.var_limit, results.data_date, results.currency), slip
     )
 
 

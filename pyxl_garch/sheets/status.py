@@ -1,5 +1,7 @@
 """Summary's status line. Standard library only, so that a broken installation can still be reported."""
 
+from dataclasses import replace
+
 from pyxl_garch.sheets.catalogue import STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import Block, Update
 
@@ -8,7 +10,7 @@ DONE = "Calculated"
 STALE = "STALE"
 # Leads in to what became of typing over the results, which is known too late to be among the warnings.
 ALSO = "Also: "
-_LONGEST = 2000
+_LONGEST, _ROOM_ON_REPORT = 2000, 360
 
 
 def working(text: str) -> Update:
@@ -16,7 +18,8 @@ def working(text: str) -> Update:
 
 
 def failed(message: str) -> Update:
-    return _line(f"{STALE}: the last run failed, so the figures are from the run before. {message}")
+    line = _line(f"{STALE}: the last run failed, so the figures are from the run before. {message}")
+    return replace(line, shown={SUMMARY: True}) if len(message) > _ROOM_ON_REPORT else line
 
 
 def done(text: str) -> Update:

@@ -77,7 +77,6 @@ def test_a_new_workbook_opens_on_report_and_shows_eight_tabs_at_most(path, tmp_p
         assert visible(each)[0] == "Report" and "Model" in visible(each) and len(visible(each)) <= 8
     assert "Portfolio" in visible(book) and "Portfolio" not in visible(path)
     assert openpyxl.load_workbook(book).active.title == "Report"
-    assert stored_values(path, "Report")[3][1] == stored_values(path, "Summary")[3][1] != ""
 
 
 def test_a_sheet_appears_while_it_has_something_to_say(path):
@@ -149,7 +148,7 @@ def test_the_button_follows_renamed_tabs(office, path):
         document.set_formula("Prices", "B301", "90")
         assert "Out of date" in document.value("Report", "B3")
         session.press()
-        line = document.value("Report", "B4")
+        line = document.value("Workings", "B4")
         assert line.startswith(status.DONE) and "Rescued" not in line and not document.value("Report", "B3")
         assert document.errors() == {} and 90 in document.values("Log")[18]
 

@@ -128,6 +128,9 @@ class LiveBook:
         marked = (tab for tab in sheets_in(self.refers_to(SHEETS[SUMMARY].mark) or "") if tab in self._sheets)
         tab = next(marked, self.tabs.tab(SUMMARY))
         self._replace([], [replace(block, sheet=self.tabs.sheet(tab)) for block in update.blocks])
+        if update.shown.get(SUMMARY):
+            with suppress(Exception):
+                self._sheet(self.tabs.sheet(tab)).set_shown(True)
 
     def calculate(self) -> None:
         self._app.calculate()

@@ -8,7 +8,7 @@ from pyxl_garch.errors import InputError
 from pyxl_garch.messages import Message, doubt, key_of, warning
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
-from pyxl_garch.series.base.phrases import counted
+from pyxl_garch.series.base.phrases import counted, money
 
 TO = "To (--to)"
 _MAX_AGE = "Maximum age (--max-age)"
@@ -54,7 +54,9 @@ def check_age(day: dt.date | None, slip: Message | None, settings: Settings, tod
         )
 
 
-def over_limit(var: float | None, limit: float | None, day: dt.date | None) -> Message | None:
+def over_limit(
+    var: float | None, limit: float | None, day: dt.date | None, currency: str | None
+) -> Message | None:
     """The key names the day and the amount, so that accepting one excess accepts no other."""
     if limit is None or (var is not None and var <= limit):
         return None
@@ -62,4 +64,4 @@ def over_limit(var: float | None, limit: float | None, day: dt.date | None) -> M
         text = "A VaR limit is set, but there is no VaR in money to hold against it. Risk says why."
         return warning("limit-unchecked", text)
     key = key_of("over-limit", *([day] if day else []), f"{var:.0f}")
-    return warning(key, f"The VaR of {var:,.0f} is over the limit of {limit:,.0f}.")
+    return warning(key, f"The VaR of {money(var, currency)} is over the limit of {money(limit, currency)}.")

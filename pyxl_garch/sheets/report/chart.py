@@ -14,7 +14,8 @@ from pyxl_garch.sheets.results.thinning import buckets, labels, peaks
 
 _POINTS = (page.CHART.height or 0) - 1
 # The past that is shown is at least a year, and at least so many times the term.
-_TERMS_BACK, _FEWEST_AHEAD = 3, 8
+_TERMS_BACK, _FEWEST_AHEAD = 3, 10
+_DOT_EVERY = 4
 
 
 def chart_blocks(results: Results) -> list[Block]:
@@ -52,13 +53,15 @@ def _of_series(results: Results) -> tuple[str, list[Series]]:
     dates, coming = sample.series.dates, future_dates(sample.series.dates, term.periods)
     dates = None if dates is None or coming is None else np.append(dates, coming)
 
-    def level(value: float) -> np.ndarray:
-        return np.append(np.full(len(past), np.nan), np.full(ahead, scale * value))
+    def level(value: float, step: int = 1) -> np.ndarray:
+        points = np.full(_POINTS, np.nan)
+        points[: len(past) - 1 : -step] = scale * value
+        return points
 
     return f"Volatility and its outlook, in {sample.unit} a year", [
         ("Period", labels(dates, items)),
         (f"Volatility, {sample.period} by {sample.period}", scale * np.sqrt(year * variance[-back:][past])),
         (f"Outlook for {term.name}", level(term.outlook)),
-        ("80% range", level(term.low)),
-        (" ", level(term.high)),
+        ("80% range", level(term.low, _DOT_EVERY)),
+        (" ", level(term.high, _DOT_EVERY)),
     ]

@@ -7,9 +7,9 @@ from pyxl_garch.sheets.grid.layout import Page, Panel, Style, line, repeated
 from pyxl_garch.sheets.results import summary
 
 # Characters that fit across the page, and in the label of a half.
-LINE, LABEL = 118, 36
+LINE, LABEL = 128, 32
 # A half's columns: a label, an amount, its currency and a share.
-HALF: tuple[Style, ...] = ("text", "money", "note", "percent")
+HALF: tuple[Style, ...] = ("text", "money", "remark", "share")
 LEFT, RIGHT = 2, 3 + len(HALF)
 LAST = RIGHT + len(HALF) - 1
 
@@ -23,8 +23,8 @@ FIGURES = [Panel(REPORT, 9, left, ("text",), 4) for left in (LEFT, RIGHT)]
 """Of each half: a title, the figure, and two lines on what it means."""
 NEWS = Panel(REPORT, 14, LEFT, ("text",), 2)
 CHART_TITLE = line(REPORT, 16, LEFT, "section")
-CHART_ROWS = (17, 12)
-BODY = Panel(REPORT, 30, LEFT, (*HALF, "text", *HALF))
+CHART_ROWS = (17, 15)
+BODY = Panel(REPORT, 33, LEFT, (*HALF, "text", *HALF))
 
 # Row and column, beside the printed page.
 BUTTON_CELL = (1, LAST + 2)
@@ -40,7 +40,7 @@ AMOUNT, SHARE, NUMBER = "amount", "share", "number"
 # Date, the thin line, the thick line, and two rows of dots.
 CHART = Panel(CHART_DATA, 1, 140, repeated("general", 5), 251, since=3)
 
-_HALF_WIDTHS = (31, 14, 5, 8)
+_HALF_WIDTHS = (29, 14, 6, 8)
 PAGE = Page(
     REPORT,
     widths=(1.5, *_HALF_WIDTHS, 3, *_HALF_WIDTHS, 2, 40, 9, 9),

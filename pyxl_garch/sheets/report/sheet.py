@@ -53,7 +53,7 @@ def blocks(run: "Rendering") -> list[Block]:
 
 
 def _lines(text: str) -> list[str]:
-    return textwrap.wrap(text, page.LINE // 2 + 2, max_lines=2, placeholder="…", break_on_hyphens=False)
+    return textwrap.wrap(text, page.LINE // 2 + 3, max_lines=2, placeholder="…", break_on_hyphens=False)
 
 
 def _subtitle(results: Results) -> str:
@@ -66,13 +66,18 @@ def _subtitle(results: Results) -> str:
     return " ".join(sentences)
 
 
+def _var_title(results: Results) -> str:
+    periods = (results.portfolio or results.sample).periods(results.settings.holding_period)
+    return f"Value at risk (VaR) at {percent(results.settings.levels[0])} over {periods}"
+
+
 def _value_at_risk(results: Results, value: Content, held: str) -> Figure:
     settings, subject = results.settings, results.portfolio or results.sample
-    periods, level = subject.periods(settings.holding_period), settings.levels[0]
-    spell = subject.period if settings.holding_period == 1 else f"spell of {periods}"
-    odds = f"one {spell} in {round(1 / tail_probability(level), 1):,g}"
-    title = in_currency(f"Value at risk (VaR) at {percent(level)} over {periods}", results.currency)
-    return Figure(title, value, f"Expect {held} to lose more than this on {odds}.")
+    periods = settings.holding_period
+    spell = f"on one {subject.period}" if periods == 1 else f"in one spell of {subject.periods(periods)}"
+    odds = f"{round(1 / tail_probability(settings.levels[0]), 1):,g}"
+    title = in_currency(_var_title(results), results.currency)
+    return Figure(title, value, f"Expect {held} to lose more than this {spell} in {odds}.")
 
 
 def _of_book(results: Results) -> tuple[Figure, Figure]:
@@ -91,19 +96,15 @@ def _of_series(run: "Rendering") -> tuple[Figure, Figure]:
     outlook = Figure(
         f"Outlook for {term.name}{unit}",
         run.volatility.chosen.outlook,
-        f"The volatility to expect, as a yearly rate. Four times in five it will turn out between {low} and {high}.",
+        "The volatility to expect, as a yearly rate. "
+        f"Four times in five it will turn out between {low} and {high}.",
         kind,
     )
     position, loss = results.settings.position, results.headline_loss
     size = money(abs(position), results.currency, 0 if position == round(position) else 2)
-    var = _value_at_risk(
-        results, run.risk.headline(2), f"a {'short' if position < 0 else 'long'} position of {size}"
-    )
+    held = f"a {'short' if position < 0 else 'long'} position of {size}"
+    var = _value_at_risk(results, run.risk.headline(2), held)
     if loss.var_money is None:
-        title = (
-            f"Value at risk (VaR) at {percent(loss.level)} over {sample.periods(results.risk.holding_period)}"
-        )
-        var = Figure(
-            title + unit, run.risk.headline(0), without_flags(sample.exposure.note or loss.note), kind
-        )
+        why = without_flags(sample.exposure.note or loss.note)
+        var = Figure(_var_title(results) + unit, run.risk.headline(0), why, kind)
     return outlook, var

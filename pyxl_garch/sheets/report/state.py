@@ -45,9 +45,8 @@ def verdict_blocks(results: Results) -> list[Block]:
         space = text.find(" ", done + _LEAST - 1) + 1 or len(text)
         formula = f'IFERROR(FIND(" ",{source},{before}+{_LEAST}),LEN({source}))'
         if not row:
-            space = min(
-                space, text.find(". ", _AFTER_GRADE - 1) + 2 if ". " in text[_AFTER_GRADE - 1 :] else space
-            )
+            stop = text.find(". ", _AFTER_GRADE - 1)
+            space = space if stop < 0 else min(space, stop + 2)
             formula = f'MIN({formula},IFERROR(FIND(". ",{source},{_AFTER_GRADE})+1,LEN({source})))'
         end = _cell(page.LINE_ENDS, row)
         ends.append(Formula(f"={formula}", space))

@@ -20,10 +20,10 @@ FACTS = figures(RECORD, 1, 1, ("moment", *("general",) * 13))
 ALARMS = figures(RECORD, 15, 1, ("general",) * 2, since=2)
 # What the conditional formats go by.
 LOOKS = figures(RECORD, 17, 1, ("general",) * 2, since=3)
-VERDICT = Panel(RECORD, 17, 2, ("text",), 1, since=3)
+VERDICT = Panel(RECORD, 19, 2, ("text",), 1, since=3)
 SETTINGS_COPY = Panel(RECORD, 1, 4, repeated("general", WIDTH))
 PRICES_COPY = Panel(RECORD, 1, 5 + WIDTH, ("general",) * 2)
-PAGE = Page(RECORD, (32, 20), (FACTS, ALARMS, VERDICT, LOOKS, SETTINGS_COPY, PRICES_COPY))
+PAGE = Page(RECORD, (32, 20), (FACTS, ALARMS, LOOKS, VERDICT, SETTINGS_COPY, PRICES_COPY))
 
 IS_FRACTION, SIZE_OF_Y, PYTHON_LOGLIK, SETTINGS_CHANGED, PRICES_CHANGED, _COUNT, _SUM, *PYTHON_HEADLINES = (
     f"{RECORD}!{absolute(row, 2)}" for row in range(4, 15)
