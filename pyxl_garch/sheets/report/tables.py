@@ -33,14 +33,18 @@ class Row(NamedTuple):
     kind: str = page.ROW
 
 
+_BLANK = Row(None, kind="")
+
+
 def body_blocks(run: "Rendering") -> list[Block]:
     results, currency = run.results, run.results.currency
     tables = [_terms(run), _parts(results), _change(results), _cash_flow(results)]
     tables += [_limits(results), _stresses(run), _backtest(results)]
     filled = [rows for table in tables if (rows := list(table))]
     lines: list[tuple[Row, Row | None]] = [(row, None) for row in _warnings(results)]
-    for left, right in zip_longest(filled[::2], filled[1::2], fillvalue=[]):
-        lines += [*zip_longest(left, right, fillvalue=Row(None, kind="")), (Row(None, kind=""), None)]
+    for first in range(0, len(filled), 2):
+        left, right = [*filled[first : first + 2], []][:2]
+        lines += [*zip_longest(left, right, fillvalue=_BLANK), (_BLANK, None)]
     lines.append((Row(checks_line(), kind=page.NOTE), None))
 
     def cells(row: Row | None) -> list[Content]:
@@ -66,7 +70,7 @@ def _warnings(results: Results) -> Iterator[Row]:
             break
         yield from (Row(text, kind=page.WARNING) for (text,) in lines)
     if warnings:
-        yield Row(None, kind="")
+        yield _BLANK
 
 
 def _heading(title: str, amount: str | None = None, share: str | None = None) -> Row:
