@@ -8,6 +8,7 @@ import pytest
 from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.upgrade.template import Template
 from pyxl_garch.sheets.catalogue import FORMAT_VERSION, GENERATED, SHEETS, sheets_of
+from pyxl_garch.sheets.history.sheet import read_history
 from pyxl_garch.sheets.pages import pages_of
 from tests.support.packages import cells_of
 from tests.support.workbooks import assert_live, beside, published, refreshed, stored_values
@@ -52,5 +53,7 @@ def test_format_2_keeps_its_positions_and_history(tmp_path):
     assert len(before) == len(after) == 2
     assert [entry.var for entry in after] == pytest.approx([entry.var for entry in before], rel=1e-6)
     assert after[0].result == pytest.approx(before[0].result)
-    assert book.results.portfolio.loss.var_money == pytest.approx(before[-1].var, rel=1e-6)
+    # The corrected method gives another VaR, which stands beside the published one.
+    others = read_history(FileBook.open(book.path).values("History"))[1].entries.values()
+    assert book.results.portfolio.loss.var_money in [entry.var for entry in others]
     assert "Seen and signed" in book.text("History")

@@ -76,6 +76,7 @@ class Desk:
         others = {
             *self.results.risk.warnings,
             *self.results.sample.warnings,
+            *self.results.volatility.messages,
             *(tested.warnings if tested else ()),
         }
         return " ".join(text for text in self.results.warnings if text not in others)

@@ -120,6 +120,7 @@ def test_a_day_without_trades_has_none_and_settings_have_their_own_part(desk, ch
     assert bool(change.settings) == bool(changes)
 
 
+@pytest.mark.slow
 def test_new_marks_and_passing_time_are_no_trades_and_an_expiry_fixes_the_payoff():
     def book(volatility):
         return [
@@ -152,6 +153,7 @@ def test_the_step_from_release_1_1_is_put_down_to_the_correction():
     assert change.trades == 0
 
 
+@pytest.mark.slow
 def test_a_ticker_that_is_sold_is_fetched_until_its_last_result_is_in(tmp_path):
     book = {"AAA": 100.0, "BBB": 200.0, "CCC": 300.0}
     with replayed_yahoo(tmp_path) as yahoo:

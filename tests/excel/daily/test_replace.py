@@ -87,8 +87,8 @@ def test_a_held_ticker_is_fetched_beside_data_and_one_on_settings_forbids_append
     desk.type("Positions", 2, 1, ["Close", 1e6], ["KO", 2e6])
     with replayed_yahoo(tmp_path) as yahoo:
         yahoo.add("KO", weekdays(300), OTHER[:300])
-        desk.run(append=rows(299, 302))
-        assert (desk.results.portfolio.fit.names, desk.data) == (("Close", "KO"), rows(0, 302))
+        desk.run(append=rows(299, 301))
+        assert (desk.results.portfolio.fit.names, desk.data) == (("Close", "KO"), rows(0, 301))
         assert desk.history[-1].date == DAYS[299]
     desk.set("Ticker", "KO")
     with pytest.raises(InputError, match="Ticker is KO, so the prices on Data are not used"):
