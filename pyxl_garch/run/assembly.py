@@ -18,7 +18,7 @@ from pyxl_garch.run.stress.market import StressMarket
 from pyxl_garch.run.stress.results import no_money, stress_of
 from pyxl_garch.run.stress.typed import NO_SCENARIOS, TypedScenarios
 from pyxl_garch.run.verdict import alarms
-from pyxl_garch.run.verdict.evidence import book_evidence
+from pyxl_garch.run.verdict.evidence import book_checks, book_evidence
 from pyxl_garch.series.table import Table
 
 
@@ -46,6 +46,7 @@ def assemble(
         fits = {row.name: row.figures.estimate for row in series.overview if row.figures}
         margins = _for_margins(settings, series.estimate.spec)
         portfolio = analyse_portfolio(positions, valuation, margins, say, fits)
+        portfolio = replace(portfolio, messages=(*portfolio.messages, *book_checks(portfolio)))
     results = Results(
         **{each.name: getattr(series, each.name) for each in fields(SeriesResults)},
         portfolio=portfolio,

@@ -83,7 +83,8 @@ def spelled_out(spec: Spec) -> str:
 
 def fit_flag(fitted: Estimate) -> str:
     """What must be said wherever this fit is shown; empty when all is well."""
-    return ("THE FIT DID NOT CONVERGE. " * (not fitted.converged) + bounds_flag(fitted.on_bound)).strip()
+    bounds = bounds_flag(fitted.on_bound)
+    return bounds if fitted.converged else f"THE FIT DID NOT CONVERGE. {bounds}".strip()
 
 
 def bounds_flag(on_bound: Sequence[str]) -> str:

@@ -41,7 +41,7 @@ def traffic_light(results: Results, tested: Coverage) -> tuple[str, str]:
         return f"Traffic light over these {results.sample.periods(tested.days)}", tested.traffic_light
     count, periods = tested.basel.breaches, results.sample.periods(BASEL_PERIODS)
     return (
-        f"Basel traffic light: {count} breach{'es' * (count != 1)} in the last {periods}",
+        f"Basel traffic light: {count} {'breach' if count == 1 else 'breaches'} in the last {periods}",
         tested.basel.zone,
     )
 

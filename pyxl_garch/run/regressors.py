@@ -47,7 +47,8 @@ class Term:
         return f"{declared.labels[0]} ({declared.flag})"
 
     def label(self, name: str) -> str:
-        return name + f" {self.form}" * (self.form != "level") + f" lag {self.lag}" * bool(self.lag)
+        formed = name if self.form == "level" else f"{name} {self.form}"
+        return f"{formed} lag {self.lag}" if self.lag else formed
 
 
 def terms_of(settings: Settings, names: tuple[str, ...]) -> list[Term]:
@@ -190,7 +191,7 @@ def _check(
 ) -> None:
     rows = used.start + np.flatnonzero(faulty[used])
     if len(rows):
-        more = f", nor for {counted(len(rows) - 1, 'later date')}" * (len(rows) > 1)
+        more = f", nor for {counted(len(rows) - 1, 'later date')}" if len(rows) > 1 else ""
         raise InputError(
             f"{term.setting}: {quoted(column.name)} has {fault} for {calendar.place(int(rows[0]))}{more}. "
             f"{mend}, or set From and To to a stretch that it covers."

@@ -24,7 +24,7 @@ from pyxl_garch.run.settings import Settings
 from pyxl_garch.run.stress.limits import Limit
 from pyxl_garch.run.stress.results import StressResults
 from pyxl_garch.run.verdict.acceptance import accepted_among, idle_keys
-from pyxl_garch.run.verdict.grading import Evidence, Verdict, verdict
+from pyxl_garch.run.verdict.grading import Evidence, Verdict, after_breach, verdict
 from pyxl_garch.run.verdict.volatility import volatility_verdict
 from pyxl_garch.run.volatility import VolatilityResults
 from pyxl_garch.series.frequency import Dates
@@ -175,10 +175,7 @@ class Results(SeriesResults):
         return f"{self.breach} {line}" if self.breach else line
 
     def _after_breach(self, found: Verdict) -> Verdict:
-        if self.breach is None:
-            return found
-        grade = "caution" if found.grade == "good" else found.grade
-        return replace(found, grade=grade, text=f"The last VaR was breached. {found.text}")
+        return after_breach(found) if self.breach else found
 
     @property
     def _book_messages(self) -> tuple[Message, ...]:

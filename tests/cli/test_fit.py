@@ -50,7 +50,8 @@ def test_the_keys_are_those_in_the_manual(prices, request):
         named = ("params", "std_errors", "std_errors_missing", "tvalues", "pvalues")
         return set(value).union(*(keys(item) for key, item in value.items() if key not in named))
 
-    manual = (request.config.rootpath / "docs" / "command-line.md").read_text(encoding="utf-8")
+    pages = (request.config.rootpath / "docs" / name for name in ("command-line.md", "stress.md"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     report = run("fit", prices, "--json", "--paths", 1000, *SEARCH).json
     assert keys(report) - set(re.findall(r"`([\w-]+)`", manual)) == set()
 

@@ -47,6 +47,7 @@ def clean():
     return whole_run(market_rows(), *BOOK, **TESTED)
 
 
+@pytest.mark.slow
 def test_whatever_is_read_first_is_the_books(tmp_path):
     prices = written(tmp_path / "p.csv", changed(market_rows(), "Beta", back_filled))
     held = ("--positions", written(tmp_path / "pos.csv", [["Series", "Position"], *BOOK]), *FLAGS)
@@ -126,8 +127,12 @@ def test_the_search_chooses_no_model_that_is_then_warned_against(shared_data):
     command = ("fit", shared_data / "ohlc" / "MSFT.csv", *years, "--backtest-days", 0, "--paths", 1000)
     report = run(*command, "--model", "auto", "--auto-models", "gjr,egarch").json
     assert "Do not forecast" not in " ".join(report["warnings"])
+    tested = ("--backtest-days", 250, "--refit-every", 250, "--dist", "t", "--order", "2,2")
+    report = run(*command, *tested, "--model", "egarch").json
+    assert "Try gjr" in report["warnings"][0] and report["verdict"]["grade"] != "good"
 
 
+@pytest.mark.slow
 def test_an_accepted_warning_is_a_note_on_record_and_a_new_one_warns_again(tmp_path):
     rows = price_rows(900, Close=simulated_prices(900, 2))
     book = built(tmp_path, with_gap(rows, 200), **TESTED)

@@ -99,7 +99,14 @@ def test_a_later_start_is_advised_with_its_date_where_that_works():
 @pytest.mark.parametrize(
     ("days", "grade", "words"),
     [
-        (range(0, 500, 55), "caution", "breached 10 times where 5 were expected, but"),
+        (
+            range(0, 500, 55),
+            "caution",
+            "10 times where 5 were expected, which makes the traffic light yellow",
+        ),
+        (range(260, 500, 50), "good", "yellow, but by no more than chance"),
+        (range(260, 500, 35), "caution", "yellow (7 in the last 250)"),
+        (range(0, 400, 100), "good", "4 times where 5 were expected."),
         (range(0, 500, 40), "caution", "too often. A VaR 29% higher would have held"),
         (range(0, 250, 12), "bad", "breached 21 times where 5 were expected, which is too often"),
         (range(260, 500, 24), "bad", "Basel's light is red (10 in the last 250)"),

@@ -43,6 +43,8 @@ FAULTS = {
     f"jump:A:{DAYS[1400]}": damaged(slice(1400), lambda p: 1.5 * p[:1400]),
     f"jump:A:{DAYS[1490]}": damaged(slice(1490), lambda p: 1.25 * p[:1490]),
     f"jump:A:{DAYS[700]}": damaged(700, lambda p: 10 * p[700]),
+    f"stale:A:{DAYS[1485]}": damaged(slice(1485, 1489), lambda p: p[1484]),
+    f"filled:A:{DAYS[1481]}": damaged(slice(1480, 1490), lambda p: np.linspace(p[1480], p[1489], 10)),
     "seldom-moves:A": np.repeat(walk(1)[::5], 5),
 }
 
@@ -57,6 +59,7 @@ def test_a_fault_is_one_doubt_with_the_same_key_every_night(key):
     [
         damaged(slice(1200, None), lambda p: p[1199] * NOISE[1200:]),
         damaged(slice(1490, None), lambda p: p[1489] * NOISE[1490:]),
+        damaged(slice(1400), lambda p: p[1400] * NOISE[:1400]),
         damaged(slice(1350, 1450), lambda p: np.linspace(p[1349], p[1450], 100)),
     ],
 )

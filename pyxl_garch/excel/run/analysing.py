@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyxl_garch.excel.run.prices import on_data_sheet
-from pyxl_garch.excel.run.reading import SETTINGS_COLUMNS, Given
+from pyxl_garch.excel.run.reading import SETTINGS_COLUMNS, RunInputs
 from pyxl_garch.messages import Message, doubt, key_of, note
 from pyxl_garch.run.analysis import analyse_table
 from pyxl_garch.run.assembly import assemble
@@ -23,7 +23,7 @@ from pyxl_garch.series.table import Table
 from pyxl_garch.sheets.catalogue import DATA, DOWNLOADS, POSITIONS, SETTINGS
 
 
-def analyse_inputs(given: Given, say: Say) -> tuple[Results, str]:
+def analyse_inputs(given: RunInputs, say: Say) -> tuple[Results, str]:
     """The results, and the memo for the next run."""
     prices, last, today = given.prices, given.last, given.sheets.now.date()
     detail, notes = _kept_to_series(given, say)
@@ -62,7 +62,7 @@ def analyse_inputs(given: Given, say: Say) -> tuple[Results, str]:
     return results, memo.as_memo()
 
 
-def _kept_to_series(given: Given, say: Say) -> tuple[SeriesResults, list[Message]]:
+def _kept_to_series(given: RunInputs, say: Say) -> tuple[SeriesResults, list[Message]]:
     prices, settings, table = given.prices, given.settings, given.prices.table
 
     durations = _durations(given)
@@ -90,7 +90,7 @@ def _kept_to_series(given: Given, say: Say) -> tuple[SeriesResults, list[Message
     return analyse(kept), [note("kept-to", text)]
 
 
-def _durations(given: Given) -> dict[str, float]:
+def _durations(given: RunInputs) -> dict[str, float]:
     """By series, for those that Positions holds as bonds."""
     bonds = {each.series: each.duration for each in given.positions.held if each.duration is not None}
     if not bonds:
@@ -99,7 +99,7 @@ def _durations(given: Given) -> dict[str, float]:
     return {held[name].name: duration for name, duration in bonds.items()}
 
 
-def _stale_warnings(given: Given, series: CleanSeries) -> Iterator[Message]:
+def _stale_warnings(given: RunInputs, series: CleanSeries) -> Iterator[Message]:
     prices, end = given.prices, given.settings.end
     yield from given.last.date_warnings(series, given.asked)
     if end and "end" not in given.request.changes and given.last.is_stored(end):

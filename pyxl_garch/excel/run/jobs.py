@@ -121,6 +121,8 @@ def _status(results: Results, rescued: Sequence[str], now: dt.datetime) -> Updat
     count = len(results.warnings)
     warnings = f"{counted(count, 'warning')}: see below." if count else "No warnings."
     said = [f"on {now:%Y-%m-%d at %H:%M} UTC.", results.breach, warnings]
+    if results.lead_verdict.grade != "good":
+        said.append(f"Verdict: {results.lead_verdict.grade}.")
     if rescued:
         said.append(status.ALSO + " ".join(rescued))
     return status.done(" ".join(filter(None, said)))

@@ -52,7 +52,7 @@ class Arguments:
 
 
 @dataclass(frozen=True)
-class Given:
+class RunInputs:
     """A run's inputs. `update` would store what has changed in them."""
 
     request: Arguments
@@ -77,7 +77,7 @@ class Given:
         return self.sources[0]
 
 
-def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> Given:
+def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> RunInputs:
     version, format_notes = prepare(book)
     sheets = InputSheets(book, now.replace(tzinfo=dt.UTC).astimezone().replace(tzinfo=None))
     ledger = Ledger.read(book)
@@ -112,7 +112,7 @@ def read_inputs(book: Book, request: Arguments, now: dt.datetime, say: Say) -> G
     messages.rescued += sheets.rescued
     for prices in sources:
         messages.extend(prices.messages)
-    return Given(
+    return RunInputs(
         request,
         sheets,
         version,

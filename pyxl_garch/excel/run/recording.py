@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from pyxl_garch.excel.base.book import Book
 from pyxl_garch.excel.rescue.listing import RescuedRow, cell_names, in_the_way, rescued_cells
-from pyxl_garch.excel.run.reading import Given
+from pyxl_garch.excel.run.reading import RunInputs
 from pyxl_garch.messages import Message, note, warning
 from pyxl_garch.run.history.entry import NO, YES, Entry
 from pyxl_garch.run.history.record import Additions, additions
@@ -29,7 +29,7 @@ class Recorded:
     rescued: Sequence[RescuedRow] = ()
 
 
-def record_history(given: Given, results: Results, now: dt.datetime) -> Recorded:
+def record_history(given: RunInputs, results: Results, now: dt.datetime) -> Recorded:
     """Nothing is recorded where the workbook has no History or the prices have no dates."""
     book = given.sheets.book
     if HISTORY not in sheets_of(given.version) or results.data_date is None:

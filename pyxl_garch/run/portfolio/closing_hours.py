@@ -45,7 +45,7 @@ def closing_hours_warning(y: Floats, names: Sequence[str]) -> str:
     pair = y[:, [first, second]]
     weekly = np.lib.stride_tricks.sliding_window_view(pair, 5, axis=0).sum(axis=-1)
     by_day, by_week = (np.asarray(np.corrcoef(moves.T))[0, 1] for moves in (pair, weekly))
-    others = f" So do {pairs - 1:,} more pairs." if pairs > 2 else " So does one more pair." * (pairs - 1)
+    others = {1: "", 2: " So does one more pair."}.get(pairs, f" So do {pairs - 1:,} more pairs.")
     return (
         f"{names[second]} follows {names[first]} by a day, as when markets close at different hours: their "
         f"correlation is {by_day:.2f} over one day and {by_week:.2f} over five.{others} Daily correlations "

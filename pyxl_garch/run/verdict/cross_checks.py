@@ -23,7 +23,7 @@ _NEGLIGIBLE = 1e-5
 # Below this level VaR is near zero, and ratios to it say nothing.
 _LOWEST_LEVEL = 0.9
 # How many periods count as lately.
-_LATELY, _STILL, _AFTERMATH = 5, 10, 20
+_LATELY, _STILL, _AFTERMATH, _QUARTER = 5, 10, 20, 63
 # Multiples of a 99% VaR: a latest move against today's, and a move against that of its own day.
 _LARGE_MOVE, _HUGE_MOVE, _BREAK = 2.5, 3.5, 6.0
 # Multiples of the headline that another method may come to, and of every other that the headline may.
@@ -93,6 +93,10 @@ def _against_latest_moves(headline: Headline, backtest: Coverage | None, period:
 
 def _against_other_methods(headline: Headline) -> Iterator[Fault]:
     others = {name: var for name, var in headline.by_method.items() if name != headline.method}
+    # The other methods move each series by itself, which can undo a close hedge. So beside the scaled VaR
+    # they count only if the position has really moved by more than that allows.
+    largest = float(np.abs(headline.losses[-_QUARTER:]).max())
+    is_borne_out = headline.method != Method.SCALED or largest > _GAP * headline.one_period
     for method, var in sorted(others.items(), key=lambda each: -each[1]):
         times = var / headline.var
         advice = f"{LEAD_WITH_SCALED}." if method == Method.SCALED else "Allow for the higher figure."
@@ -101,7 +105,7 @@ def _against_other_methods(headline: Headline) -> Iterator[Fault]:
             if times > _CALM_GAP:
                 text = f"The market is far calmer than its past: historical VaR is {_times(times)} this one"
                 yield Fault(text, advice=advice)
-        elif times > _GAP:
+        elif times > _GAP and is_borne_out:
             text = f"The methods disagree: the {method} VaR is {_times(times)} this one"
             yield Fault(text, advice=advice, is_grave=times > _WIDE_GAP)
         elif (headline.method, method) == (Method.HISTORICAL, Method.SCALED) and times > _HISTORICAL_GAP:

@@ -33,7 +33,7 @@ _ANSWERS = {
 # A year of prices gives a few returns less than 250.
 _SHORT_SAMPLE = 240
 # Right VaR is breached this often by chance, or this seldom, or in such runs, in so few of all backtests.
-_TOO_OFTEN, _TOO_SELDOM, _IN_RUNS = 0.02, 0.01, 0.001
+_YELLOW, _TOO_OFTEN, _TOO_SELDOM, _IN_RUNS = 0.05, 0.02, 0.01, 0.001
 # The longest holding period for which docs/var-evidence.md has evidence.
 _PROVEN_DAYS = 10
 
@@ -105,13 +105,23 @@ def verdict(evidence: Evidence, doubts: int = 0, accepted: int = 0) -> Verdict:
         return _graded("caution", f"{record}.", untested)
     waived = f"That is with {counted(accepted, 'warning')} accepted." if accepted else ""
     aside = " ".join(_asides(evidence))
-    return replace(_graded("good", waived, f"{record}.", _longer_period(evidence), aside), aside=aside)
+    return replace(_graded("good", waived, f"{record}.", *_caveats(evidence), aside), aside=aside)
 
 
-def _longer_period(evidence: Evidence) -> str:
-    if (periods := evidence.use.holding_period) == 1:
-        return ""
-    return f"VaR over {counted(periods, evidence.period)} comes from the same model, but was not backtested."
+def after_breach(found: Verdict) -> Verdict:
+    """A loss beyond the last VaR is said first, and is never green."""
+    reasons = found.text.removeprefix(_ANSWERS[found.grade]).strip()
+    graded = _graded("caution" if found.grade == "good" else found.grade, reasons)
+    return replace(found, grade=graded.grade, text=f"The last VaR was breached. {graded.text}")
+
+
+def _caveats(evidence: Evidence) -> Iterator[str]:
+    tested = evidence.backtest
+    if tested and "yellow" in (tested.traffic_light, tested.basel and tested.basel.zone):
+        yield "Its traffic light is yellow, but by no more than chance explains."
+    if (periods := evidence.use.holding_period) > 1:
+        span = counted(periods, evidence.period)
+        yield f"VaR over {span} comes from the same model, but was not backtested."
 
 
 def _asides(evidence: Evidence) -> Iterator[str]:
@@ -197,10 +207,11 @@ def _miscount(backtest: Coverage) -> Fault | None:
         return Fault("which is too often", advice=margin, is_grave=is_red)
     if (in_runs := backtest.independence.pvalue) is not None and in_runs < _IN_RUNS:
         return Fault("and the breaches came in runs", advice="After a breach, allow for another.")
-    if basel and basel.zone == "yellow":
-        text = f"but Basel's light is yellow ({basel.breaches} in the last {BASEL_PERIODS})"
-        return Fault(text, advice=margin or "That may be chance: watch for more.")
-    if backtest.traffic_light == "yellow":
+    # Right VaR has Basel's yellow in one year of nine, so the light alone is no fault.
+    if basel and bdtrc(basel.breaches - 1, BASEL_PERIODS, tail) < _TOO_OFTEN:
+        text = f"and Basel's light is yellow ({basel.breaches} in the last {BASEL_PERIODS})"
+        return Fault(text, advice=margin)
+    if backtest.traffic_light == "yellow" and chance < _YELLOW:
         return Fault("which makes the traffic light yellow", advice=margin)
     # A perfect hedge has no VaR to breach.
     if not is_often and backtest.var.any() and Misfit(gap, chance).exceeds(VAR_ERROR, _TOO_SELDOM):

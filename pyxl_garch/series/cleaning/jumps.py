@@ -51,7 +51,7 @@ def slip_warnings(series: CleanSeries, is_rate: bool = False) -> tuple[Message, 
         text = (
             f"Is this {'return' if are_returns else 'price'} of {quoted(series.name)} right? {found}, "
             f"{times:,.0f} times the usual size{undone}. If it is a slip, correct it: "
-            "it raises the volatility and the VaR. If the market really moved so, the figures stand."
+            "it raises the volatility and the VaR. If the market really moved so, leave it in."
         )
         if len(series.values) - row <= RECENT_ROWS:
             messages.append(doubt(series.key("jump", row), text, series.locate(row)))

@@ -23,6 +23,7 @@ _LONGEST_HOLIDAY = 5  # weekdays
 _MONTH = 20  # rows
 _HEAVY = 0.06  # the share of quiet months that bends the fit, however old they are
 _QUIET = 0.1  # of the volatility that is usual for the series
+_EVEN = 0.02  # of the usual move, by which the steps of a straight line differ once rounded
 _UNLIKELY_QUIET = 1e-6
 _MOST_STRETCHES = 3
 _TOO_LOW = (
@@ -48,7 +49,7 @@ def stale_warnings(series: CleanSeries, is_rate: bool = False) -> tuple[Message,
     is_intraday = series.dates is not None and series.dates.dtype != "datetime64[D]"
     if found or is_rate or is_intraday:
         return found
-    return _seldom_moves(series, repeated) or _quiet_stretch(series)
+    return _seldom_moves(series, repeated) or _quiet_stretch(series) or _straight_line(series)
 
 
 def _recent_run(series: CleanSeries, rows: Rows, repeated: Mask) -> tuple[Message, ...]:
@@ -63,7 +64,9 @@ def _recent_run(series: CleanSeries, rows: Rows, repeated: Mask) -> tuple[Messag
         chance = _chance_of_run(repeated[:start], length)
         if rows_after == 0 and length > 1 and chance < _UNLIKELY_AT_THE_END:
             return (_stale(series, rows[start], len(series.values) - 1),)
-        if length > _LONGEST_HOLIDAY and chance < _UNLIKELY_EARLIER:
+        # A feed that fills in holidays has shown it within a year.
+        fills_holidays = start < YEAR_ROWS or np.any(repeated[1:start] & repeated[: start - 1])
+        if length > (_LONGEST_HOLIDAY if fills_holidays else 2) and chance < _UNLIKELY_EARLIER:
             return (_stale(series, rows[start], rows[start + length - 1]),)
     return ()
 
@@ -123,6 +126,10 @@ def _quiet_stretch(series: CleanSeries) -> tuple[Message, ...]:
     starts = np.append(np.arange(0, len(moves) - _MONTH, _MONTH), len(moves) - _MONTH)
     volatilities = moves[starts[:, None] + np.arange(_MONTH)].std(axis=1)
     usual = np.sort(volatilities)[3 * len(starts) // 4]
+    # A peg that holds for most of the history would itself be what is usual.
+    liveliest = np.lib.stride_tricks.sliding_window_view(volatilities, 3).min(axis=1).max()
+    if usual < _QUIET * liveliest:
+        usual = liveliest
     is_quiet = volatilities < _QUIET * usual
     if is_quiet[len(moves) - starts <= YEAR_ROWS].any() or is_quiet.mean() >= _HEAVY:
         start = int(starts[is_quiet][-1])
@@ -152,6 +159,24 @@ def _quiet_ending(moves: Floats, usual: float) -> int:
     counts = np.arange(1, _MONTH + 1)
     unlikely = (largest < _QUIET * usual) & (largest > 0) & (chances**counts < _UNLIKELY_QUIET)
     return int(counts[unlikely].max(initial=0))
+
+
+def _straight_line(series: CleanSeries) -> tuple[Message, ...]:
+    """Recent prices that go up or down by one step, too few of them to make a quiet month."""
+    steps = np.diff(series.values[-_HISTORY:])
+    is_even = (np.abs(np.diff(steps)) < _EVEN * np.abs(steps).mean()) & (steps[1:] != 0)
+    starts, lengths = runs(is_even)
+    for start, length in zip(starts[::-1].tolist(), lengths[::-1].tolist(), strict=True):
+        if start + length < len(is_even) - RECENT_ROWS or start < FEWEST_ROWS:
+            break
+        if length > 2 and _chance_of_run(is_even[:start], length) < _UNLIKELY_EARLIER:
+            first = len(series.values) - len(steps) + start
+            text = (
+                f"{quoted(series.name)} moves by the same step from {series.place(first)} to "
+                f"{series.place(first + length)}. Were those prices filled in? The VaR is then too low."
+            )
+            return (doubt(series.key("filled", first), text, series.locate(first)),)
+    return ()
 
 
 def blank_ending(values: Floats, dates: Dates) -> Rows:
