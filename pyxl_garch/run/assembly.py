@@ -46,7 +46,9 @@ def assemble(
         fits = {row.name: row.figures.estimate for row in series.overview if row.figures}
         margins = _for_margins(settings, series.estimate.spec)
         portfolio = analyse_portfolio(positions, valuation, margins, say, fits)
-        portfolio = replace(portfolio, messages=(*portfolio.messages, *book_checks(portfolio)))
+        portfolio = replace(
+            portfolio, messages=(*portfolio.messages, *book_checks(portfolio)), accept=settings.accept
+        )
     results = Results(
         **{each.name: getattr(series, each.name) for each in fields(SeriesResults)},
         portfolio=portfolio,

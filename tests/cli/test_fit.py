@@ -68,8 +68,8 @@ def test_the_text_shows_the_figures_of_the_json(prices):
     flags = ("--position", "-250000", "--holding-period", 10, "--level", "97.5%", "--paths", 1000, *SEARCH)
     text, report = run("fit", prices, *flags).out, run("fit", prices, "--json", *flags).json
     titles = [line.split()[0].strip(":,") for line in text.splitlines() if line[:1].isalpha()]
-    expected = "Summary Verdict Volatility Parameters Forecast Risk Backtest Diagnostics Comparison Search"
-    assert [title for title in titles if title != "Warnings"] == expected.split()
+    expected = "Summary Verdict Stress Volatility Parameters Forecast Risk Backtest Diagnostics Comparison"
+    assert [title for title in titles if title != "Warnings"] == [*expected.split(), "Search"]
     loss, flowing = report["risk"]["losses"][0], " ".join(text.split())
     for shown in (
         f"Log-likelihood {report['loglik']:.5f}",

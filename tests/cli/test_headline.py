@@ -63,8 +63,8 @@ def test_a_yield_asks_for_a_duration_and_is_then_priced_by_it(tmp_path):
     assert "--duration" not in str(report(write(0), "--returns", "none", *QUICK)["warnings"])
     for unit in ("decimal", "bp"):
         misread = report(write(4), "--duration", 5, "--rate-unit", unit, *QUICK)
-        assert "--rate-unit" in misread["warnings"][0] and misread["verdict"]["grade"] == "caution"
-    assert high["verdict"]["grade"] == "good"
+        assert "--rate-unit" in misread["warnings"][0] and "in doubt" in misread["verdict"]["text"]
+    assert "in doubt" not in high["verdict"]["text"]
 
 
 def test_auto_is_backtested_on_the_model_that_it_chose_beforehand(tmp_path):
@@ -103,4 +103,4 @@ def test_the_verdict_is_not_good_beside_a_warning_against_the_forecast(prices):
     wild = ("--model", "egarch", "--dist", "t", "--fix", "shape=2.6", "--fix", "gamma1=0.35")
     found = report(prices, *wild, "--fix", "beta1=0.95", "--horizon", 100, *QUICK)
     assert any("Do not rely on its forecasts" in warning for warning in found["warnings"])
-    assert found["verdict"]["grade"] == "caution" and "questions the forecast" in found["verdict"]["text"]
+    assert found["verdict"]["grade"] == "caution" and "in doubt" in found["verdict"]["text"]

@@ -64,6 +64,12 @@ def test_whatever_is_read_first_is_the_books(tmp_path):
         "Summary"
     )
 
+    accepted = refreshed(tmp_path / "b.xlsx", changes={"accept": (again["messages"][0]["key"],)})
+    assert accepted.results.lead_verdict.grade == "good"
+    assert "Accepted [stale:Beta" in accepted.text("Portfolio") and "Warning: Beta" not in accepted.text(
+        "Portfolio"
+    )
+
 
 @pytest.mark.parametrize("night", ["peg-break", "peg-break-no-warning"])
 def test_a_broken_peg_is_not_acted_on_even_with_every_warning_accepted(night):

@@ -61,6 +61,8 @@ class PortfolioResults:
     """None with no dated rows."""
     chosen: str = ""
     """The series of the holding that Hedge on Settings names."""
+    accept: tuple[str, ...] = ()
+    """The keys of the warnings that the user has accepted."""
 
     @property
     def warnings(self) -> tuple[Message, ...]:
