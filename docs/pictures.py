@@ -14,7 +14,7 @@ from pathlib import Path
 from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.run.jobs import build, regenerate
 from pyxl_garch.run.results import Results
-from pyxl_garch.sheets.catalogue import DATA, PORTFOLIO, POSITIONS, SETTINGS, SUMMARY
+from pyxl_garch.sheets.catalogue import DATA, PORTFOLIO, POSITIONS, REPORT
 from pyxl_garch.sheets.grid.cells import Block, Update, Value
 
 HERE = Path(__file__).resolve().parent
@@ -22,9 +22,9 @@ TUTORIAL = HERE / "tutorial.md"
 _MORNINGS = (dt.datetime(2026, 1, 2, 7, 30), dt.datetime(2026, 1, 5, 7, 30))
 # For each step, its pictures: the name, the sheet, and the share of its first page to keep, from the top.
 _PICTURES = (
-    [("data", DATA, 0.17), ("settings", SETTINGS, 0.5), ("summary", SUMMARY, 0.9)],
-    [("portfolio", PORTFOLIO, 0.92), ("overview", PORTFOLIO, 0.382)],
-    [("next-day", SUMMARY, 0.945)],
+    [("data", DATA, 0.17), ("report", REPORT, 0.9)],
+    [("portfolio", PORTFOLIO, 0.92)],
+    [("next-day", REPORT, 0.9)],
 )
 
 
@@ -89,7 +89,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "vol_workbook.xlsm"
         for results, pictures in zip(follow_tutorial(path), _PICTURES, strict=True):
-            print(results.headline)
+            print(results.headline, results.lead_verdict, *results.warnings)
             draw(path, pictures)
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pyxl_garch.excel.public import build, refresh
     from pyxl_garch.series.api import read_series, returns
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "DownloadError",
     "Fit",
