@@ -15,6 +15,7 @@ from templates.looks import Formats, Look
 
 Rules = list[tuple[str, Look]]
 
+_SHARE = page.HALF.index("share")
 _BOLD: Look = {"bold": True}
 _BY_KIND: dict[str, Look] = {
     page.HEADING: looks.LOOKS["section"],
@@ -68,6 +69,9 @@ def write_report(book: Workbook, sheet: Worksheet, formats: Formats) -> None:
             amounts = small if column == left + 1 else []
             rules(page.BODY.top, LAST_ROW, column, column, [*_line_rules(), *amounts, *by_kind])
     rules(page.BODY.top, LAST_ROW, page.RIGHT - 1, page.RIGHT - 1, _line_rules())
+    for column in (page.LEFT + _SHARE, page.RIGHT + _SHARE):
+        width = page.PAGE.widths[column - 1]
+        sheet.set_column(column - 1, column - 1, width, formats("share", {"num_format": "0.0%"}))
     sheet.set_column(page.KINDS.left - 1, page.KINDS.left, None, None, {"hidden": True})
     _add_chart(book, sheet)
 

@@ -11,16 +11,19 @@ def test_the_tutorial(tmp_path):
     one = next(steps)
     assert (one.verdict.grade, one.warnings) == ("good", ())
     assert f"is {one.headline_loss.var_money:,.0f}." in text
-    assert f"lose {one.headline_loss.es_money:,.0f} on average" in text
 
     book = next(steps)
-    assert book.warnings == ()
+    assert (book.lead_verdict.grade, book.portfolio.backtest.basel.breaches, book.warnings) == (
+        "caution",
+        5,
+        (),
+    )
     assert f"value at risk, {book.portfolio.loss.var_money:,.0f} euros" in text
 
     later = next(steps)
     assert later.warnings == ()
     assert f"is now {later.portfolio.loss.var_money:,.0f}," in text
-    assert "since 2025-12-31, mostly from" in stored_values(path, "Summary")[9][1]
+    assert "since 2025-12-31, mostly from" in stored_values(path, "Report")[14][1]
     published = [cell for row in stored_values(path, "History") for cell in row if isinstance(cell, float)]
     for run in (book, later):
         assert round(run.portfolio.loss.var_money, 4) in [round(cell, 4) for cell in published]

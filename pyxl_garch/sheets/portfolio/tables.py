@@ -6,6 +6,7 @@ import numpy as np
 
 from pyxl_garch.models.common import Check, Floats
 from pyxl_garch.risk.attribution import Part
+from pyxl_garch.risk.backtesting.coverage import BASEL_PERIODS
 from pyxl_garch.risk.instruments.interface import Contract
 from pyxl_garch.risk.replay import Spell
 from pyxl_garch.run.portfolio.portfolio_results import SPELL_PERIODS, PortfolioResults
@@ -77,8 +78,11 @@ def backtest_block(portfolio: PortfolioResults) -> Block:
         "Expected": round(tested.expected_breaches, 2),
         "Their number (Kupiec)": outcome(tested.kupiec),
         "They come apart (Christoffersen)": outcome(tested.independence),
-        "Traffic light": tested.traffic_light,
     }
+    if tested.basel:
+        rows[f"Traffic light, last {portfolio.periods(BASEL_PERIODS)}"] = tested.basel.zone
+    else:
+        rows["Traffic light"] = tested.traffic_light
     return pages.BACKTEST.block([label, None, None, figure] for label, figure in rows.items())
 
 
