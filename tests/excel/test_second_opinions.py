@@ -57,7 +57,7 @@ BUILT = {
 UPGRADED = ("format-1.xlsm", "format-1-own-work.xlsm", "format-2.xlsm")
 MANUAL = -4135
 TEXT = r'"[^"]*"'
-NUMBER = r"(?<![\w$.])\d+(?:\.\d+)?(?:E[-+]?\d+)?"
+NUMBER = r"(?<![\w$.])\d+(?:\.\d+)?(?:[Ee][-+]?\d+)?"
 
 
 @pytest.fixture(scope="module")
