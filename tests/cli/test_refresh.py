@@ -173,8 +173,8 @@ def test_a_folder_runs_in_new_processes_and_one_bad_workbook_does_not_stop_the_r
     assert (ended.returncode, report) == (3, {"refreshed": 2, "skipped": 1, "failed": 1})
     assert [outcome["status"] for outcome in outcomes] == ["refreshed", "refreshed", "skipped", "failed"]
     assert " ".join(outcomes[0]) == (
-        "path output status message cause data_date headline portfolio var_limit "
-        "verdict last_result change stress stress_ladder reverse_stress messages accepted warnings notes seconds"
+        "path output status message cause data_date headline portfolio var_limit verdict last_result change "
+        "stress stress_ladder reverse_stress messages accepted warnings notes seconds"
     )
     assert [setting(name, "Horizon") for name in ("año 2.xlsx", book)] == [7, 7]
     assert Path("budget.xlsx").read_bytes() == UNRELATED
