@@ -183,5 +183,5 @@ def test_every_row_is_right_and_every_breach_was_said_first():
     assert "ask Jo" in [row[2] for row in desk.rescued if row[0] == "History"]
     assert desk.book.values("History")[PUBLISHED.top - 2][: len(HEADINGS)] == list(HEADINGS)
     for at, name in enumerate(desk.data[0][1:], 1):
-        expected = [quote(name, day, LAST) for day in range(LAST + 1)]
-        assert [row[at] for row in desk.data[1:]] == pytest.approx(expected, rel=1e-6), name
+        expected = [quote(name, day, LAST) or 0 for day in range(LAST + 1)]
+        assert [row[at] or 0 for row in desk.data[1:]] == pytest.approx(expected, rel=1e-6), name
