@@ -64,7 +64,8 @@ def test_whatever_is_read_first_is_the_books(tmp_path):
         "Summary"
     )
 
-    accepted = refreshed(tmp_path / "b.xlsx", changes={"accept": (again["messages"][0]["key"],)})
+    keys = tuple(each["key"] for each in again["messages"] if each["severity"] == "warning")
+    accepted = refreshed(tmp_path / "b.xlsx", changes={"accept": keys})
     assert accepted.results.lead_verdict.grade == "good"
     assert "Accepted [stale:Beta" in accepted.text("Portfolio") and "Warning: Beta" not in accepted.text(
         "Portfolio"
