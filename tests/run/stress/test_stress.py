@@ -223,6 +223,12 @@ def test_the_likeliest_moves_of_a_sold_straddle_are_an_optimisers():
     assert stress.likeliest.distance == pytest.approx(np.sqrt(min(each.fun for each in found)), 1e-4)
 
 
+def test_the_likeliest_move_may_be_against_todays_slope():
+    book = [["Alpha", 1e5], option("call", -1e5, 5, Strike=1.1 * LAST["Alpha"])]
+    stress = stressed(book, target=3e4)
+    assert stress.book.exposures[0] > 0 and 0.05 < stress.likeliest.moves[0] < 0.15
+
+
 @pytest.fixture
 def fit(tmp_path):
     FRAME.to_csv(tmp_path / "prices.csv")
