@@ -27,7 +27,9 @@ def is_refreshed(book):
 
 
 def test_the_docs_refresh_cmd_logs_and_passes_on_the_exit_code(run, book, stray):
-    script = re.search(r"(?s)```bat\n(@echo off.*?)```", (DOCS / "regeneration.md").read_text("utf-8"))[1]
+    script = re.search(
+        r"```bat\n([^`]*pyxl-garch\.exe[^`]*)```", (DOCS / "regeneration.md").read_text("utf-8")
+    )[1]
     folder = Path(r"C:\Risk")
     shutil.rmtree(folder, ignore_errors=True)
     (folder / "books").mkdir(parents=True)
