@@ -58,6 +58,7 @@ def late(rows):
         (np.r_[PAIR, [[-0.08, -0.08]]], []),
         (np.r_[PAIR, [[0.0, 0.006]]], ["left-behind"]),
         (late(10), ["left-behind", "hedge-loosened"]),
+        (np.r_[PAIR[:700] * [1, 0], [[0.01, 90.0]], PAIR[700:] * [1, 0]], []),
         (late(790), ["out-of-step"]),
     ],
 )

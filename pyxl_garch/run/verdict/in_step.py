@@ -18,6 +18,7 @@ _PAST, _FEWEST, _LATELY = 750, 250, 20
 _DECAY = 0.94
 # In standard deviations: a move of the book that lifts its VaR, and a gap that chance does not explain.
 _LARGE, _UNEXPLAINED = 2.0, 3.0
+_FREAK = 6.0
 _PEERS = 8
 # Two moves in a row are taken for a straight line if they differ by less than this share.
 _SAME_STEP = 0.02
@@ -36,7 +37,8 @@ def step_doubts(y: Floats, slopes: Floats, names: Sequence[str], dates: Dates | 
     profits, gross = y @ slopes, np.abs(y) @ np.abs(slopes)
     # Rounding is all that moves a perfect hedge.
     variance = np.maximum(_smoothed(profits**2), (1e-6 * gross.mean()) ** 2 + 1e-300)
-    z = profits[1:] / np.sqrt(variance[:-1])
+    # One freak day would shift the mean so far that all the others seemed to follow each other.
+    z = np.clip(profits[1:] / np.sqrt(variance[:-1]), -_FREAK, _FREAK)
 
     def stamp(row: int) -> str:
         return f"observation {count + row + 1}" if dates is None else when(dates[row])
