@@ -12,7 +12,7 @@ from pyxl_garch.excel.headless.book import FileBook
 from pyxl_garch.excel.rescue.fingerprints import ColumnFingerprints, neighbours, of_number, of_numbers
 from pyxl_garch.excel.rescue.typed_cells import rescue
 from pyxl_garch.sheets import status
-from pyxl_garch.sheets.catalogue import ALL, GENERATED, STATUS_CELL
+from pyxl_garch.sheets.catalogue import ALL, GENERATED, SHEETS, STATUS_CELL
 from pyxl_garch.sheets.grid.cells import Area, Block, Formula, Update, absolute
 from pyxl_garch.sheets.grid.columns import FilledColumn
 from pyxl_garch.sheets.pages import PAGES
@@ -27,7 +27,7 @@ def blank():
             workbook.add_worksheet(sheet)
         for sheet in GENERATED:
             frame = PAGES[sheet].frame
-            workbook.define_name(f"Frame_{sheet}", f"={sheet}!$A$1:{absolute(frame.bottom, frame.right)}")
+            workbook.define_name(SHEETS[sheet].mark, f"='{sheet}'!$A$1:{absolute(frame.bottom, frame.right)}")
 
     return FileBook.from_bytes(written(fill), "book.xlsx")
 
