@@ -20,6 +20,7 @@ from pyxl_garch.messages import Message, key_of, note, warning
 from pyxl_garch.series.base.grid import Dates, Grid
 from pyxl_garch.series.base.phrases import counted, listed, quoted, when
 from pyxl_garch.series.base.read_options import ReadOptions
+from pyxl_garch.series.detection.bars import bar_heading
 from pyxl_garch.series.table import Table
 from pyxl_garch.sheets.catalogue import DATA
 from pyxl_garch.sheets.grid.cells import Value
@@ -88,6 +89,7 @@ def appended(sheet: Sheet, grid: Grid, options: ReadOptions, date1904: bool, rul
         if name in pairs and name not in reviewed.explained:
             messages.add(*restated(*compared[name], layout.columns[name].column, feed.title, insertion.moved))
     messages.add(*_notes(feed, sent, gained, insertion.moved(layout.body[-1]) != layout.body[-1]))
+    messages.add(*_bars_left_out(layout, feed, {name: pairs[name].name for name in gained}))
     for name in list(gained)[:1]:
         messages.add(*_skipped_weekdays(stored[name].dates, gained[name].dates))
     return Appended(merged, layout.body[-1] + len(fresh), added, reviewed.readjusted, messages)
@@ -133,6 +135,23 @@ def _bars(
             sent = {names[part]: each for part, each in feed.bars.get(new.name, {}).items() if part in names}
             found |= {name: each.where(np.isin(each.dates, dates)) for name, each in sent.items()}
     return found
+
+
+def _bars_left_out(layout: DataLayout, feed: Feed, names: Mapping[str, str]) -> Iterator[Message]:
+    """`names` has the file's name for each close that gained prices. An Open alone measures nothing."""
+    lacking = [
+        name
+        for name, theirs in names.items()
+        if {"High", "Low"} <= feed.bars.get(theirs, {}).keys()
+        and not {"High", "Low"} <= layout.bars.get(layout.table.unadjusted_name(name) or name, {}).keys()
+    ]
+    if lacking:
+        high, low = (quoted(bar_heading(lacking[0], part)) for part in ("High", "Low"))
+        text = (
+            f"{feed.title} has a High and a Low for {listed(lacking, 8)}, which {DATA} has no columns for, "
+            f"so they were left out. To take them in, add headings there such as {high} and {low}."
+        )
+        yield note("bars-left-out", text)
 
 
 def _nothing_shared(feed: Feed, series: Sequence[str], sent: Mapping[str, Priced]) -> str:

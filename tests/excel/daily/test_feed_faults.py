@@ -230,6 +230,18 @@ def test_bars_go_by_their_close_under_any_heading():
     assert found.sheet.rows[-1][1:] == [*[None] * 4, *columns(51, 52, with_bars(OTHER))[1][1:]]
 
 
+def test_bars_that_data_has_no_columns_for_are_noted_and_the_mend_takes_them_in():
+    stored, feed = columns(0, 50, {"Gold": PRICES}), columns(45, 52, with_bars(PRICES, "Gold"))
+    found = merged(stored, feed)
+    (said,) = (each for each in found.notes if each.key == "bars-left-out")
+    assert "'Gold High' and 'Gold Low'" in said and not found.keys
+    headed = [[*stored[0], "Gold High", "Gold Low"], *([*row, None, None] for row in stored[1:])]
+    mended = merged(headed, feed)
+    assert mended.sheet.rows[-1][2:] == [feed[-1][feed[0].index(name)] for name in headed[0][2:]]
+    for quiet in (mended, merged(stored, columns(45, 52, {"Gold": PRICES}))):
+        assert "bars-left-out" not in [each.key for each in quiet.notes]
+
+
 def test_a_replacement_keeps_each_close_in_its_column():
     desk = fresh(columns(0, STORED, {"A": PRICES, "B": OTHER}))
     assert_bars_follow(desk.run(data=columns(0, 301, with_bars(PRICES, "A") | {"C": THIRD})).sample.series)
