@@ -34,7 +34,10 @@ def test_the_page_quotes_what_the_sheet_shows(book):
         assert f"| {label} | {hedged:.2f} | {unhedged:.2f} |" in TEXT
     assert f"{beside(rows, 'Hedge ratio that meets it'):.0%} of each flow" in TEXT
     assert "By month, in EUR" in book.text(CASH_FLOW) and "÷ USD" not in book.text("Portfolio")
-    assert [each.kind for each in book.results.warnings] == ["cash-flow-limit"]
+    flow = book.results.portfolio.cash_flow
+    assert [each.key for each in book.results.warnings] == [
+        f"cash-flow-limit:{flow.today}:{flow.at_risk:.0f}"
+    ]
 
 
 def test_the_months_and_the_fan_end_on_the_headline(book):

@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 import re
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -41,6 +42,14 @@ LONGEST_DURATION = 200
 
 _DEFAULTS = Settings()
 _MOST_ERRORS = 20
+_OF_TABLE = {
+    "trades",
+    "several-days",
+    "table-twice",
+    "short-section",
+    "part-of-the-book",
+    "dates-unread",
+}
 # Whether a foreign amount is divided by the rate.
 _DIVIDES = {
     **dict.fromkeys((HOME_PER_FOREIGN, "multiply", "direct"), False),
@@ -90,6 +99,7 @@ def read_positions(grid: Grid, settings: Settings = _DEFAULTS, *, in_workbook: b
     if not tables[0].is_own:
         messages += cross_checks.shared_tickers(held)
         messages += row_checks.section_doubts(tables[0].grid, held, settings.currency)
+    messages = _keyed_to_rows(messages, held)
     held, said = _weights_as_money(held, settings)
     messages += [*said, *totals.notes()]
     shared = {
@@ -104,6 +114,15 @@ def read_positions(grid: Grid, settings: Settings = _DEFAULTS, *, in_workbook: b
         notes_among(unique(messages)),
         warnings_among(unique(messages)),
     )
+
+
+def _keyed_to_rows(messages: Sequence[Message], held: Sequence[Position]) -> list[Message]:
+    """What is said of a whole table is keyed by a checksum of its rows, so that accepting it accepts nothing
+    of another table. Quantities count where there are any, since values move with prices.
+    """
+    rows = sorted(f"{each.series} {each.quantity or each.amount:.12g}" for each in held)
+    checksum = f"{zlib.crc32(repr(rows).encode()):08x}"
+    return [each.keyed_to(checksum) if each.key in _OF_TABLE else each for each in messages]
 
 
 def _without_others_columns(table: Columns, in_workbook: bool) -> Columns:

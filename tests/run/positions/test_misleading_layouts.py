@@ -119,9 +119,6 @@ def test_it_is_read_right_and_raises_no_doubt(layout):
         ("ISIN,Nominal,Price\nBILL,5000,99\n", None, "unit:Nominal"),
         ("Ticker,Quantity (lots)\nZZA,1\n", None, "unit:Quantity_(lots)"),
         ("Ticker,Shares,Sell date\nZZA,100,\nQQB,200,2001-01-05\n", None, "unread-sales:Sell_date"),
-        ("Filing,Ticker,Shares\n2001Q1,ZZA,100\n2001Q2,ZZA,100\n", None, "several-days"),
-        ("Ticker,Shares\nZZA,100\nTicker,Shares\nZZA,100\n", None, "table-twice"),
-        (f"{VALUED}{ROWS}\nShort positions\n{VALUED}COP,10,110,1100\n", None, "short-section"),
         (f"{VALUED}JPY,,,\n9901,10,2500,25000\n", "USD", "currency-section:JPY"),
         (f"{VALUED}{ROWS}WWC.L,100,2400,2400\n", None, "currencies:GBP+USD"),
         ("Symbol,Qty,Type,Expiry,Strike\nZZA,2,PUT,2040-05-18,160\n", None, "option-size:ZZA"),
@@ -133,10 +130,26 @@ def test_what_the_numbers_cannot_settle_is_in_doubt(text, home, key):
     assert key in doubts(every_way(text, currency=home))
 
 
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("Action,Symbol,Quantity\nBuy,ZZA,100\nSell,ZZA,40\n", "trades"),
+        ("Filing,Ticker,Shares\n2001Q1,ZZA,100\n2001Q2,ZZA,100\n", "several-days"),
+        ("Ticker,Shares\nZZA,100\nTicker,Shares\nZZA,100\n", "table-twice"),
+        ("Ticker,Shares\nZZA,100\n\nShort positions\nTicker,Shares\nCOP,10\n", "short-section"),
+    ],
+)
+def test_accepting_a_doubt_of_one_table_accepts_nothing_of_another(text, kind):
+    (key,), (again,), (other,) = (
+        doubts(every_way(each)) for each in (text, text, text.replace("100", "200"))
+    )
+    assert key == again != other and key.startswith(f"{kind}:") and other.startswith(f"{kind}:")
+
+
 def test_trades_are_netted_and_what_was_paid_is_no_value():
     text = "Action,Symbol,Quantity,Price,Amount\nBuy,ZZA,100,90,-9000\nSell,ZZA,40,95,3800\n"
     settled = every_way(text)
-    assert money(settled) == pytest.approx({"ZZA": 10_200}) and doubts(settled) == ["trades"]
+    assert money(settled) == pytest.approx({"ZZA": 10_200})
     with pytest.raises(InputError, match="lists trades among other transactions"):
         every_way(f"{text}Dividend,ZZA,,,25\n")
 

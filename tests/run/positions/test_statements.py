@@ -138,7 +138,7 @@ def test_a_statement_is_read_as_it_comes(text, home, values):
     ],
 )
 def test_what_may_be_wrong_is_in_doubt_on_every_later_run_too(text, home, key):
-    assert key in doubts(every_way(text, currency=home))
+    assert any(key in (each, each.partition(":")[0]) for each in doubts(every_way(text, currency=home)))
 
 
 @pytest.mark.parametrize(
