@@ -12,6 +12,7 @@ import numpy as np
 from pyxl_garch.models.common import Floats, tail_probability
 from pyxl_garch.models.distribution import Distribution
 from pyxl_garch.risk.book import Book
+from pyxl_garch.risk.interpolation import interpolated_profits
 from pyxl_garch.risk.measures import Method
 from pyxl_garch.risk.scenarios.methods import MarketModel, RiskOptions, scenarios
 from pyxl_garch.risk.scenarios.resampling import weighted_tails
@@ -120,10 +121,9 @@ class Revalued:
 
     @cached_property
     def _stretched_profits(self) -> Floats:
-        """As `unit_profits`, with the same moves far larger too."""
         assert self.scaling is not None
-        moves = self.scaling.next_volatility * self.scaling.shocks
-        return self.book.unit_profits(np.concatenate([moves, 3 * moves, 9 * moves]), self.book.elapsed(1))
+        moves = stretched(self.scaling.next_volatility * self.scaling.shocks)
+        return self.book.unit_profits(moves, self.book.elapsed(1))
 
     def figures_of(self, losses: Floats, level: float) -> Figures:
         if self.weights is not None:
@@ -170,13 +170,28 @@ def outcomes(model: MarketModel, book: Book, method: Method, options: RiskOption
     for batch in scenarios(model, book.market, method, options, scaling):
         moves = batch.moves
         if batch.weights is not None:
-            moves = np.where(np.abs(moves) < _EXPLODED, moves, np.copysign(_EXPLODED, -book.exposures))
+            moves = _bounded(moves, book)
             weights.append(batch.weights)
         profits.append(book.unit_profits(moves, elapsed))
     quantile = quantile_of(method) if options.interpolate else "order"
     if not weights:
         return Revalued(book, profits[0], quantile, None, scaling)
     return Revalued(book, np.concatenate(profits), quantile, np.concatenate(weights), scaling)
+
+
+def var_on_a_grid(model: MarketModel, book: Book, options: RiskOptions, level: float) -> float:
+    """By the scaled method over several periods, on the paths that `outcomes` would take."""
+    periods = options.holding_period
+    scaling = scale_to_book(book, model.y, model.spec, periods, model.margins)
+    batches = list(scenarios(model, book.market, Method.SCALED, options, scaling))
+    moves = _bounded(np.concatenate([batch.moves for batch in batches]), book)
+    losses = without_rounding(0.0 - interpolated_profits(book, moves, book.elapsed(periods)), book.notional())
+    weights = np.concatenate([batch.weights for batch in batches if batch.weights is not None])
+    return _of_paths(losses, weights, level).var
+
+
+def _bounded(moves: Floats, book: Book) -> Floats:
+    return np.where(np.abs(moves) < _EXPLODED, moves, np.copysign(_EXPLODED, -book.exposures))
 
 
 def by_covariance(
@@ -192,6 +207,11 @@ def by_covariance(
 
 def quantile_of(method: Method) -> str:
     return "exclusive" if method == Method.SCALED else "inclusive"
+
+
+def stretched(moves: Floats) -> Floats:
+    """With the same moves far larger too. A fitted tail stops at the greatest loss among them."""
+    return np.concatenate([moves, 3 * moves, 9 * moves])
 
 
 def without_rounding(losses: Floats, notional: float) -> Floats:

@@ -15,9 +15,10 @@ from pyxl_garch.models.correlation.margins import FittedMargin
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.risk.book import Book
 from pyxl_garch.risk.exposure import Exposure, exposure_of
+from pyxl_garch.risk.interpolation import is_worth_a_grid
 from pyxl_garch.risk.losses import EXPLODES, position_losses, remark, too_short_for_history
 from pyxl_garch.risk.measures import NO_NOTE, Method
-from pyxl_garch.risk.outcomes import Figures, Outcomes, Revalued, outcomes
+from pyxl_garch.risk.outcomes import Figures, Outcomes, Revalued, outcomes, var_on_a_grid
 from pyxl_garch.risk.scenarios.methods import FEWEST_PATHS, MarketModel, RiskOptions
 
 _FEW = 5
@@ -47,10 +48,13 @@ class Measure:
     method: Method
     options: RiskOptions
 
+    @property
+    def sized_options(self) -> RiskOptions:
+        return self.options.sized_for(max(len(self.book.market.factors), len(self.book.contracts)))
+
     @cached_property
     def outcomes(self) -> Outcomes:
-        size = max(len(self.book.market.factors), len(self.book.contracts))
-        return outcomes(self.model, self.book, self.method, self.options.sized_for(size))
+        return outcomes(self.model, self.book, self.method, self.sized_options)
 
     @cached_property
     def position(self) -> tuple[Estimate, Exposure] | None:
@@ -108,6 +112,8 @@ class PortfolioLoss:
                 return -float(book.profits(np.empty((1, 0)), book.elapsed(measure.options.holding_period))[0])
             options = self._for_parts if is_part else measure.options
             other = Measure(measure.model.only(columns), book, self.method, options)
+            if options.holding_period > 1 and is_worth_a_grid(book):
+                return var_on_a_grid(other.model, book, other.sized_options, self.level)
             return other.losses([self.level])[0].var_money
         return measure.outcomes.figures(amounts, self.level).var
 

@@ -94,6 +94,10 @@ def inclusive_tail(ordered: Floats, level: float) -> Tail:
     return _beyond(ordered, interpolated(ordered, level * (len(ordered) - 1)))
 
 
+def needs_fitted_tail(size: int, level: float) -> bool:
+    return round(tail_probability(level) * (size + 1), 9) < FEWEST_BEYOND < size
+
+
 def exclusive_tail(ordered: Floats, level: float) -> Tail:
     """Of losses in rising order, as the volatility-scaled method is.
 
@@ -106,7 +110,7 @@ def exclusive_tail(ordered: Floats, level: float) -> Tail:
     """
     size = len(ordered)
     position = level * (size + 1) - 1
-    if round(tail_probability(level) * (size + 1), 9) < FEWEST_BEYOND < size:
+    if needs_fitted_tail(size, level):
         count = min(max(_FEWEST_FITTED, int(_FITTED_SHARE * size)), size // 2)
         if ordered[-1] > (threshold := float(ordered[-count - 1])):
             fitted = fit_pareto(ordered, threshold)

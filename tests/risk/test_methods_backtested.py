@@ -8,7 +8,7 @@ from scipy import stats
 import pyxl_garch as pg
 from pyxl_garch.models.regressors import Regressor, Regressors
 from pyxl_garch.models.spec import make_spec
-from pyxl_garch.risk import coverage, refits
+from pyxl_garch.risk.backtesting import coverage, refits
 from pyxl_garch.risk.backtesting.backtest import Plan, backtest_series
 from pyxl_garch.risk.measures import Method
 from tests.support.samples import GARCH, series

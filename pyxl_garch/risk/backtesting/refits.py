@@ -24,14 +24,16 @@ from pyxl_garch.models.simulation import filter_ahead
 from pyxl_garch.models.spec import Spec
 from pyxl_garch.risk.book import Book
 from pyxl_garch.risk.measures import Method
-from pyxl_garch.risk.outcomes import quantile_of, sample_tail, without_rounding
+from pyxl_garch.risk.outcomes import quantile_of, sample_tail, stretched, without_rounding
 from pyxl_garch.risk.scenarios.methods import centred, joint_shocks
 from pyxl_garch.risk.scenarios.scaling import Scaling, scale_to_book
-from pyxl_garch.risk.tails import FEWEST_BEYOND, TIE_DIGITS, exceedance, interpolated
+from pyxl_garch.risk.tails import FEWEST_BEYOND, TIE_DIGITS, exceedance, interpolated, needs_fitted_tail
 from pyxl_garch.series.base.phrases import listed
 
 # The draws on which options are revalued each day under the model method.
 _MODEL_DRAWS = 4000
+# At each trial scale, so many of the stretched scenarios are kept as candidates for the greatest loss.
+_WORST_KEPT = 10
 
 
 class Stretch(NamedTuple):
@@ -194,13 +196,24 @@ class BookRefits:
         if not np.isfinite(volatility).all():
             return np.array([volatility] * 3)
         beyond = tail_probability(self._terms.level) * len(shocks)
-        trials = np.array([self._losses(scale * shocks) for scale in np.quantile(volatility, [0, 0.5, 1])])
+        scales = np.quantile(volatility, [0, 0.5, 1])
+        trials = np.array([self._losses(scale * shocks) for scale in scales])
         count = round(2 * beyond) + 10 if beyond > FEWEST_BEYOND else len(shocks) // 5 + 20
         near = np.unique(np.argsort(-trials, axis=1)[:, :count])
-        moves = (volatility[:, None, None] * shocks[near]).reshape(-1, shocks.shape[1])
         rest = np.full(len(shocks) - len(near), trials.min())
-        each = zip(self._losses(moves).reshape(len(volatility), -1), self.losses[start:stop], strict=True)
-        return np.array([self._forecast(np.append(rest, own), Method.SCALED, loss) for own, loss in each]).T
+        each = zip(self._daily(volatility, shocks[near]), self.losses[start:stop], strict=True)
+        found = np.array([self._forecast(np.append(rest, own), Method.SCALED, loss) for own, loss in each]).T
+        if not self._book.is_linear and needs_fitted_tail(len(shocks), self._terms.level):
+            # As the headline's is, the fitted tail is bounded by what the book can lose.
+            far = stretched(shocks)
+            worst = np.unique([np.argsort(-self._losses(scale * far))[:_WORST_KEPT] for scale in scales])
+            found[:2] = np.minimum(found[:2], self._daily(volatility, far[worst]).max(axis=1))
+        return found
+
+    def _daily(self, volatility: Floats, shocks: Floats) -> Floats:
+        """losses[day, scenario], at each day's volatility."""
+        moves = (volatility[:, None, None] * shocks).reshape(-1, shocks.shape[1])
+        return self._losses(moves).reshape(len(volatility), -1)
 
     def _filtered(self, stretch: Stretch, spec: PortfolioSpec) -> Floats:
         margins, failed = self._refitted_margins(stretch, spec)

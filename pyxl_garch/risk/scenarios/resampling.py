@@ -76,13 +76,20 @@ def _draws(periods: int, paths: int, seed: int) -> Iterator[tuple[Floats, Floats
     batches = _batch_count(paths * MULTIPLE)
     size = math.ceil(paths * MULTIPLE / batches)
     plain = round(size * _PLAIN_SHARE)
-    for batch in range(batches):
+
+    def drawn(batch: int) -> tuple[Floats, Floats]:
         rng = np.random.default_rng([seed, batch])
         total = np.concatenate([_stratified(rng, plain), _stratified(rng, size - plain) + _LEAN])
         scores = rng.standard_normal((size, periods))
         scores += (total / math.sqrt(periods) - scores.mean(axis=1))[:, None]
         likelihood_ratio = np.exp(_LEAN * total - _LEAN**2 / 2)
-        yield ndtr(scores, out=scores), size / (plain + (size - plain) * likelihood_ratio)
+        return ndtr(scores, out=scores), size / (plain + (size - plain) * likelihood_ratio)
+
+    # Small batches are handed on together, since each costs its user a fixed time.
+    together = max(_LARGEST_BATCH // size, 1)
+    for first in range(0, batches, together):
+        ranks, weights = zip(*map(drawn, range(batches)[first : first + together]), strict=True)
+        yield np.concatenate(ranks), np.concatenate(weights)
 
 
 @lru_cache(maxsize=1)

@@ -83,6 +83,14 @@ def test_a_bought_option_never_loses_more_than_its_value(kind, periods):
     assert min(figures(portfolio)) > 0 and max(figures(portfolio)) <= portfolio.net_value * (1 + 1e-12)
 
 
+@pytest.mark.parametrize("kind", ["call", "put"])
+def test_the_backtest_too_gives_a_bought_option_no_loss_beyond_its_value(kind):
+    portfolio = analysed(PRICES, option(kind, 100, days=10), backtest_days=100, level=(0.9999, None, None))
+    tested = portfolio.backtest
+    assert tested.var.min() > 0 and (tested.var <= tested.es).all()
+    assert tested.es.max() == pytest.approx(portfolio.net_value, rel=1e-6)
+
+
 def test_sold_puts_add_to_the_risk_of_the_shares_and_the_parts_add_up():
     shares = analysed(PRICES, ["Alpha", None, 1e4])
     portfolio = analysed(PRICES, ["Alpha", None, 1e4], option("put", -1e4), backtest_days=100)

@@ -5,6 +5,7 @@ import datetime as dt
 import numpy as np
 import pytest
 
+from pyxl_garch.risk.interpolation import interpolated_profits, is_worth_a_grid
 from pyxl_garch.run.portfolio.document import portfolio_document
 from pyxl_garch.sheets.catalogue import PORTFOLIO
 from pyxl_garch.sheets.portfolio import pages
@@ -40,6 +41,22 @@ def test_a_run_with_the_trade_on_positions_has_the_lower_var_that_was_promised(c
     assert [line[5] for line in shown(portfolio, pages.HEDGES)] == sorted(
         each["var_after"] for each in trades
     )
+
+
+def test_a_book_of_many_options_is_remeasured_on_a_grid_to_the_same_var():
+    rows = [
+        option(kind, size, days=days)
+        for kind, size in (("call", -3e3), ("put", 1e3))
+        for days in (2, 5, 9, 30, 60, 200)
+    ]
+    rows += [MIXED[2], option("put", -2e3, Volatility="Implied"), option("call", 1e3, days=3)]
+    loss = analysed(PRICES, *rows, holding_period=5, paths=1000).loss
+    assert is_worth_a_grid(loss.book)
+    assert loss.var_of(2 * loss.book.amounts) == pytest.approx(2 * loss.var_money, rel=1e-4)
+    moves = 0.02 * np.random.default_rng(1).standard_t(3, (5000, len(loss.book.market.factors)))
+    moves[0] = 2.0
+    exact = loss.book.profits(moves, 0.02)
+    assert interpolated_profits(loss.book, moves, 0.02) == pytest.approx(exact, abs=2e-3 * exact[1:].std())
 
 
 def test_half_as_much_again_or_half_as_much_leaves_more_risk():
