@@ -9,10 +9,12 @@ from pyxl_garch.errors import DownloadError, InputError
 from pyxl_garch.messages import key_of, note, warning
 from pyxl_garch.run.analysis import analyse_series
 from pyxl_garch.run.assembly import assemble
+from pyxl_garch.run.positions.held_series import held_durations
 from pyxl_garch.run.positions.settling import check_online, failed_download, settle, tickers_of
 from pyxl_garch.run.positions.table import Positions, load_positions
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.results import Results, SeriesResults
+from pyxl_garch.run.sample import as_held
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.run.stress.typed import TypedScenarios
 from pyxl_garch.series.base.clean_series import CleanSeries
@@ -49,7 +51,9 @@ def analyse_positions(
         missing = dict(fetched.failures)
     positions, prices = settle(positions, own, settings, tables[-1] if tickers else None, missing)
     if settings.column is not None:
-        results = analyse_series(tables[0].read(settings.column), settings, say, tables[0])
+        series, held = tables[0].read(settings.column), held_durations(positions, tables)
+        chosen = as_held(series, settings, held[series.name]) if series.name in held else settings
+        results = analyse_series(series, chosen, say, tables[0])
     else:
         results = _first_that_fits(positions, prices, tables[0], settings, say)
     messages = [*(warning(key_of("not-found", name), why) for name, why in missing.items()), *notes]
@@ -69,16 +73,12 @@ def analyse_positions(
 def _first_that_fits(
     positions: Positions, prices: Mapping[str, CleanSeries], table: Table, settings: Settings, say: Say
 ) -> SeriesResults:
-    """A peg has no model of its own, and a price that was negative no returns, and yet both may be held."""
-    durations = {position.series: position.duration for position in positions.held if position.series}
-    trials = [(name, replace(settings, duration=duration)) for name, duration in durations.items()]
-    trials += [
-        (name, replace(each, returns="difference")) for name, each in trials if prices[name].values.min() < 0
-    ]
+    """A peg has no model of its own, and yet may be held."""
     errors = []
-    for name, trial in trials:
+    for name, duration in {each.series: each.duration for each in positions.held if each.series}.items():
         try:
-            return analyse_series(prices[name], trial, say, table)
+            own = as_held(prices[name], replace(settings, duration=None), duration)
+            return analyse_series(prices[name], own, say, table)
         except InputError as error:
             errors.append(error)
     raise errors[0]

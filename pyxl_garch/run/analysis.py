@@ -1,6 +1,6 @@
 """The whole analysis of one series, and of a table of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from pyxl_garch.errors import InputError
@@ -15,11 +15,11 @@ from pyxl_garch.risk.backtesting.backtest import Backtest, Plan, backtest_series
 from pyxl_garch.risk.measures import Method
 from pyxl_garch.run.assembly import assemble
 from pyxl_garch.run.fitting import fit, spec_of
-from pyxl_garch.run.overview import failed_row, forecast_of, overview_row, overview_rows, risk_of
+from pyxl_garch.run.overview import SettingsFor, failed_row, forecast_of, overview_row, overview_rows, risk_of
 from pyxl_garch.run.progress import Say, counted, silent
 from pyxl_garch.run.regressors import columns_used, with_regressors
 from pyxl_garch.run.results import Results, SeriesResults
-from pyxl_garch.run.sample import Sample, in_effect, prepare
+from pyxl_garch.run.sample import Sample, as_held, in_effect, prepare
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.run.verdict.evidence import series_evidence
 from pyxl_garch.run.volatility import volatility_of
@@ -109,16 +109,15 @@ def analyse_table(
     settings: Settings,
     say: Say = silent,
     missing: Mapping[str, str] | None = None,
-    has_positions: bool = False,
-    durations: Mapping[str, float] | None = None,
+    held: Mapping[str, float | None] | None = None,
 ) -> SeriesResults:
     """One series in detail and all in the overview. `missing` says why others are not in the table.
 
-    `durations` are those of the series that are held as bonds. A duration in the settings comes first.
+    `held` names the series of the book, if there is one, each with its duration if it is a bond.
     """
 
-    def settings_for(name: str) -> Settings:
-        return replace(settings, duration=settings.duration or (durations or {}).get(name))
+    def settings_for(series: CleanSeries) -> Settings:
+        return as_held(series, settings, held[series.name]) if held and series.name in held else settings
 
     names = _series_names(table, settings)
     results = _in_detail(table, names, settings, settings_for, say)
@@ -140,11 +139,13 @@ def analyse_table(
             "Set Column (--column) to choose; Overview lists them all."
         )
         # Several series are no surprise in a portfolio, or in the sample that a workbook comes with.
-        is_expected = has_positions or tuple(names) == SAMPLE_SERIES
+        is_expected = held is not None or tuple(names) == SAMPLE_SERIES
         messages.append((note if is_expected else warning)(key_of("several-series", shown), text))
     if failed := [row.name for row in overview if row.figures is None]:
         text = f"{len(failed):,} of the {len(overview):,} series failed. Overview says why."
-        messages.append(warning(key_of("series-failed", failed[0], len(failed)), text))
+        # A book reports the faults of what it holds, and no other column bears on its figures.
+        said = note if held is not None and not missing else warning
+        messages.append(said(key_of("series-failed", failed[0], len(failed)), text))
     return replace(results, overview=tuple(overview), series_messages=(*messages, *results.series_messages))
 
 
@@ -154,20 +155,19 @@ def _series_names(table: Table, settings: Settings) -> list[str]:
 
 
 def _in_detail(
-    table: Table, names: list[str], settings: Settings, settings_for: Callable[[str], Settings], say: Say
+    table: Table, names: list[str], settings: Settings, settings_for: SettingsFor, say: Say
 ) -> SeriesResults:
     """The chosen series or, where none is chosen among several, the first that can be fitted."""
     if settings.model != "auto":
         spec_of(settings)  # A fault in the settings is not the fault of any one series.
     if settings.column is not None or len(names) < 2:
         series = chosen_series(table, settings)
-        return analyse_series(series, settings_for(series.name), say, table)
+        return analyse_series(series, settings_for(series), say, table)
     errors: list[InputError] = []
     for name in names:
         try:
-            return analyse_series(
-                table.read_listed(name), settings_for(name), silent if errors else say, table
-            )
+            series = table.read_listed(name)
+            return analyse_series(series, settings_for(series), silent if errors else say, table)
         except InputError as error:
             errors.append(error)
     raise errors[0]

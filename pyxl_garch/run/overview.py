@@ -16,7 +16,10 @@ from pyxl_garch.run.fitting import fit, fit_flag
 from pyxl_garch.run.sample import Sample, prepare
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.run.volatility import Peer, peer_of
+from pyxl_garch.series.base.clean_series import CleanSeries
 from pyxl_garch.series.table import Table
+
+SettingsFor = Callable[[CleanSeries], Settings]
 
 
 @dataclass(frozen=True)
@@ -72,14 +75,16 @@ def overview_row(
 
 
 def overview_rows(
-    table: Table, names: Sequence[str], settings_for: Callable[[str], Settings], progress: Progress
+    table: Table, names: Sequence[str], settings_for: SettingsFor, progress: Progress
 ) -> list[OverviewRow]:
-    return in_parallel(lambda name: _overview_row(table, settings_for(name), name), names, progress)
+    return in_parallel(lambda name: _overview_row(table, settings_for, name), names, progress)
 
 
-def _overview_row(table: Table, settings: Settings, name: str) -> OverviewRow:
+def _overview_row(table: Table, settings_for: SettingsFor, name: str) -> OverviewRow:
     try:
-        sample = prepare(table.read_listed(name), settings)
+        series = table.read_listed(name)
+        settings = settings_for(series)
+        sample = prepare(series, settings)
         fitted, _ = fit(sample.y, settings)
         loss = risk_of(sample, fitted, settings, settings.levels[:1], [settings.headline]).loss(
             settings.headline

@@ -8,6 +8,7 @@ from pyxl_garch.models.regressors import NO_REGRESSORS, Regressors
 from pyxl_garch.risk.exposure import RATE_UNITS, Exposure, make_exposure
 from pyxl_garch.run.settings import Settings
 from pyxl_garch.series.base.clean_series import CleanSeries
+from pyxl_garch.series.base.patterns import looks_like_returns
 from pyxl_garch.series.base.phrases import counted
 from pyxl_garch.series.cleaning.rates import looks_like_rate
 from pyxl_garch.series.cleaning.returns import returns_warnings, to_returns
@@ -83,6 +84,15 @@ def in_effect(settings: Settings) -> Settings:
     if settings.duration is None or settings.returns == "none":
         return settings
     return replace(settings, returns="difference")
+
+
+def as_held(series: CleanSeries, settings: Settings, duration: float | None = None) -> Settings:
+    """A held series is measured as the book measures it: a bond by its yield, and a price that was below
+    zero by its differences. A duration in the settings comes first.
+    """
+    if settings.returns != "none" and series.values.min() < 0 and not looks_like_returns(series.values):
+        settings = replace(settings, returns="difference")
+    return replace(settings, duration=settings.duration or duration)
 
 
 def prepare(series: CleanSeries, settings: Settings, regressors: Regressors = NO_REGRESSORS) -> Sample:

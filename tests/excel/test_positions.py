@@ -64,14 +64,30 @@ def test_a_download_is_reported_and_offline_forbids_it(folder):
         assert "The prices of MSFT are Yahoo's" in succeeds("fit", "prices.csv", *flags, "--json").out
 
 
-def test_a_book_of_one_series_that_was_once_negative_is_fitted_by_its_differences():
-    rows = market_rows(300)
+def once_negative(width):
+    rows = [row[:width] for row in market_rows(300)]
     rows[100][1] = -30.0
     with Path("prices.csv").open("w", newline="") as file:
         csv.writer(file).writerows(rows)
-    found = succeeds("fit", "prices.csv", *held("Series,Quantity", "Alpha,10"), "--json").json
+    return rows
+
+
+@pytest.mark.parametrize("column", [(), ("--column", "Alpha")])
+def test_a_book_of_one_series_that_was_once_negative_is_fitted_by_its_differences(column):
+    rows, flags = once_negative(2), (*held("Series,Quantity", "Alpha,10"), *column)
+    found = succeeds("fit", "prices.csv", *flags, "--json").json
     assert found["portfolio"]["net_value"] == pytest.approx(10 * rows[-1][1])
     assert any(each["key"].startswith("negative-price:Alpha") for each in found["messages"])
+    built = succeeds("build", "prices.csv", *flags, "-o", "book.xlsx").out
+    assert f"Portfolio VaR {found['portfolio']['var_money']:.2f} " in built
+
+
+@pytest.mark.parametrize(("name", "notes"), [("Alpha", 0), ("Beta", 1)])
+def test_a_series_that_overview_cannot_fit_is_no_warning_beside_a_book(name, notes):
+    once_negative(3)
+    found = succeeds("build", "prices.csv", *held("Series,Quantity", f"{name},10"), "-o", "book.xlsx")
+    said = [line for line in (found.out + found.err).splitlines() if "series failed" in line]
+    assert [line.partition(":")[0] for line in said] == ["Note"] * notes
 
 
 def released(*columns):

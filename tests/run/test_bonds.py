@@ -15,7 +15,7 @@ def test_yields_that_are_held_as_bonds_are_priced_by_their_durations(column):
     }
     settings, durations = Settings(column=column, **QUICK), {"2 Yr": 1.9, "10 Yr": 8.0}
     table = parse_table(Grid.from_sheet("Prices", price_rows(**yields)), settings.read_options)
-    results = analyse_table(table, settings, has_positions=True, durations=durations)
+    results = analyse_table(table, settings, held=durations)
     assert not any(
         "Duration" in warning or "failed" in warning
         for warning in results.series_messages

@@ -11,7 +11,7 @@ from pyxl_garch.excel.run.reading import SETTINGS_COLUMNS, RunInputs
 from pyxl_garch.messages import Message, doubt, key_of, note
 from pyxl_garch.run.analysis import analyse_table
 from pyxl_garch.run.assembly import assemble
-from pyxl_garch.run.positions.held_series import held_series
+from pyxl_garch.run.positions.held_series import held_durations
 from pyxl_garch.run.progress import Say
 from pyxl_garch.run.regressors import columns_used
 from pyxl_garch.run.results import Results, SeriesResults
@@ -64,12 +64,13 @@ def analyse_inputs(given: RunInputs, say: Say) -> tuple[Results, str]:
 
 def _kept_to_series(given: RunInputs, say: Say) -> tuple[SeriesResults, list[Message]]:
     prices, settings, table = given.prices, given.settings, given.prices.table
-
-    durations = _durations(given)
+    held = (
+        held_durations(given.positions, [each.table for each in given.sources]) if given.positions else None
+    )
 
     def analyse(column: str | None) -> SeriesResults:
         chosen = replace(settings, column=column)
-        return analyse_table(table, chosen, say, prices.missing, bool(given.positions), durations=durations)
+        return analyse_table(table, chosen, say, prices.missing, held)
 
     is_one_ticker = len(split_tickers(settings.ticker or "")) <= 1
     if prices.sheet == DOWNLOADS and is_one_ticker and settings.column not in table.series_names[1:]:
@@ -88,15 +89,6 @@ def _kept_to_series(given: RunInputs, say: Say) -> tuple[SeriesResults, list[Mes
     others = listed([name for name in names if name != kept], 8)
     text = f"Kept to {quoted(kept)}. To show another series ({others}), set {COLUMN}."
     return analyse(kept), [note("kept-to", text)]
-
-
-def _durations(given: RunInputs) -> dict[str, float]:
-    """By series, for those that Positions holds as bonds."""
-    bonds = {each.series: each.duration for each in given.positions.held if each.duration is not None}
-    if not bonds:
-        return {}
-    held = held_series(given.positions, [each.table for each in given.sources], given.sources[-1].missing)
-    return {held[name].name: duration for name, duration in bonds.items()}
 
 
 def _stale_warnings(given: RunInputs, series: CleanSeries) -> Iterator[Message]:

@@ -138,6 +138,13 @@ def held_series(
     return found
 
 
+def held_durations(positions: Positions, tables: Sequence[Table]) -> dict[str, float | None]:
+    """By its table's own name for it, each series that is held, with its duration if it is a bond."""
+    catalogue = Catalogue(*tables)
+    bonds_last = sorted(positions.held, key=lambda each: each.duration is not None)
+    return {key[1]: each.duration for each in bonds_last if (key := catalogue.key(each.series))}
+
+
 def lacking_prices(
     positions: Positions, catalogue: Catalogue, missing: Mapping[str, str]
 ) -> dict[str, tuple[str, str]]:
