@@ -99,7 +99,7 @@ def _terms(run: "Rendering") -> Iterator[Row]:
                 volatility_text(results, end) for end in (term.low, term.high, term.outlook)
             )
             is_tested = term.periods in results.volatility.view.record.terms
-            label = term.name if is_tested else f"{term.name} (too long to test)"
+            label = term.name if is_tested else f"{term.name} (untested)"
             yield Row(label, f"{low} to {high}", term.outlook if results.sample.is_fraction else outlook)
 
 
