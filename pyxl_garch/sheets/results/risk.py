@@ -115,13 +115,13 @@ class RiskSheet:
     def _notes(self) -> list[str]:
         results = self._results
         is_shown = self._has_scaled or results.settings.headline == Method.SCALED
-        hidden = [] if is_shown else [loss.note for loss in results.risk.scaled]
+        hidden = [] if is_shown else [loss.message.key for loss in results.risk.scaled]
         return [
             f"The headline method is {Method(results.settings.headline).label.lower()}. {_MEANING}",
             *[_SCALED.format(period=results.sample.period)] * is_shown,
             _METHODS,
             *method_notes(results, is_shown),
-            *(note for note in results.risk.notes if note not in hidden),
+            *(note for note in results.risk.notes if note.key not in hidden),
         ]
 
     def _row(self, row: int, loss: Loss) -> list[Content]:
@@ -141,13 +141,13 @@ class RiskSheet:
     def _is_priced_by_day(self, loss: Loss) -> bool:
         """Whether ES in money is worth its long formula: the fitted model's has none, being an integral."""
         settings = self._results.settings
-        is_headline = loss.method == settings.headline and loss.method != "model"
+        is_headline = loss.method == settings.headline and loss.method != Method.MODEL
         return is_headline and self._formulas.is_curved and settings.holding_period == 1
 
     def _mean_money(self, row: int, loss: Loss) -> Expr:
         assert loss.var is not None and loss.var_money is not None
         table, has_drift = self._model.table, self._results.settings.drift
-        if loss.method == "historical":
+        if loss.method == Method.HISTORICAL:
             y = table.y.span(table.first_y)
             returns = y if has_drift else y - AVERAGE(y)
         else:
@@ -160,15 +160,15 @@ class RiskSheet:
 
     def _one_period(self, row: int, loss: Loss) -> tuple[Expr, Expr]:
         table, has_drift = self._model.table, self._results.settings.drift
-        if loss.method == "model":
+        if loss.method == Method.MODEL:
             self._add_shocks(LOSSES.at(row, 1, loss.level))
-        if loss.method == "historical":
+        if loss.method == Method.HISTORICAL:
             y = table.y.span(table.first_y)
             centre = None if has_drift else AVERAGE(y)
             var = self._quantile(y, self._shock(1), centre)
             return var, self._formulas.tail_mean(y, LOSSES.at(row, 2, var.value), centre)
         mean, volatility = self._forecast.mean.pinned(0), self._forecast.volatility.pinned(0)
-        first = 2 if loss.method == "model" else 4
+        first = 2 if loss.method == Method.MODEL else 4
         var, es = (volatility * self._shock(column) for column in (first, first + 1))
         if not has_drift:
             return var, es
