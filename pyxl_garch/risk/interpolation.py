@@ -1,7 +1,7 @@
 """The profit of a book of many options on many paths, at a fraction of the cost of valuing each on each.
 
 The contracts that one factor alone moves add up to a curve in that factor. It is valued on a grid, and read
-off for each path. The error is about a hundred-thousandth of VaR, far below that of simulation.
+off for each path. The error is far below that of simulation.
 """
 
 import numpy as np

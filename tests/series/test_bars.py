@@ -123,7 +123,9 @@ def test_the_downloads_sheet_keeps_the_bars(tmp_path, released):
         add_listings(yahoo)
         if released:
             shutil.copy(Path(__file__).parents[1] / "fixtures" / released, path)
-            pg.refresh(path, ticker="KO", column="KO")
+            # Format 2's fixture holds series of Data, which a Ticker puts out of use.
+            (held := tmp_path / "held.csv").write_text("Series,Position\nKO,1000", encoding="utf-8")
+            pg.refresh(path, ticker="KO", column="KO", **{"positions": held} if "2" in released else {})
         else:
             pg.build(path, ticker="KO")
     check(table_from(stored_values(path, "Downloads")[5:]), [A * FACTOR])
