@@ -76,8 +76,9 @@ def choose(document, settings):
 
 
 def figures(document):
-    """Everything but the lines above Summary's verdict and the warning that other sheets repeat."""
-    return {sheet: document.values(sheet)[4:] for sheet in GENERATED}
+    """Everything but the lines that say whether the figures are stale: at the top, and Report's last."""
+    report = [row for row in document.values("Report")[7:] if "checks" not in str(row[1]).lower()]
+    return {sheet: document.values(sheet)[4:] for sheet in GENERATED} | {"Report": report}
 
 
 def banner(document, sheet=SUMMARY):

@@ -57,3 +57,15 @@ def test_format_2_keeps_its_positions_and_history(tmp_path):
     others = read_history(FileBook.open(book.path).values("History"))[1].entries.values()
     assert book.results.portfolio.loss.var_money in [entry.var for entry in others]
     assert "Seen and signed" in book.text("History")
+
+
+def test_format_3_keeps_its_contracts_scenarios_and_history(tmp_path):
+    original = FIXTURES / "format-3.xlsm"
+    book = refreshed(Path(shutil.copy(original, tmp_path)))
+    assert cells_of(FileBook.open(book.path), "Positions") == cells_of(FileBook.open(original), "Positions")
+    before, after = (published(FileBook.open(path)) for path in (original, book.path))
+    assert [entry.var for entry in after] == pytest.approx([entry.var for entry in before], rel=1e-6)
+    assert len(after) == 2 and after[0].result == pytest.approx(before[0].result)
+    assert {"First falls", "Spring"} <= {each.name for each in book.results.stress.scenarios}
+    assert book.results.portfolio.cash_flow.at_risk > 0 and book.results.limits[0].limit == 50_000
+    assert "Seen and signed" in book.text("History")

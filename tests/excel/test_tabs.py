@@ -208,7 +208,7 @@ def test_sheets_of_the_users_with_the_newest_names_are_unharmed_and_block_nothin
     after = FileBook.open(path)
     assert [cells_of(after, name) for name in theirs] == [cells_of(before, name) for name in theirs]
     assert visible(path)[0] == "GARCH Report" and [tab for tab in visible(path) if "GARCH" not in tab] == tabs
-    assert stored_values(path, "GARCH Report")[3][1].startswith(status.DONE)
+    assert stored_values(path, "GARCH Report")[3][1].startswith("Good.")
 
 
 def test_a_users_report_is_not_taken_for_ours_that_was_deleted(path):

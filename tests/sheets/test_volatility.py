@@ -180,7 +180,9 @@ def test_the_reports_of_fit(tmp_path):
     assert [term["periods"] for term in found["terms"]] == view.table.index.tolist()
     assert [term["high"] for term in found["terms"]] == pytest.approx(view.table.high)
     assert found["record"][2]["held"] == pytest.approx(view.record.held[21])
-    assert found["verdict"] == vars(view.verdict) and found["uses_ranges"]
+    assert (
+        found["verdict"] == {"grade": view.verdict.grade, "text": view.verdict.text} and found["uses_ranges"]
+    )
     text = run("fit", path, "--term", "4y", "--backtest-days", "0").out
     assert "4 years" in text and "Longer than the sample" in text
 

@@ -181,7 +181,7 @@ def _has_labels(book: Book, tab: str, sheet: str) -> bool:
     else:
         labels = dict(load(SHEETS[sheet].page).labels())
     wanted = {(column, text) for (_, column), text in labels.items()}
-    lowest = 2 * max(row for row, _ in labels)
+    lowest = 2 * max((row for row, _ in labels), default=0)
     with suppress(WorkbookError):  # A protected sheet of the user's may not be readable.
         top = takewhile(lambda cell: cell[0] <= lowest, book.contents(tab))
         return 2 * len(wanted.intersection(cell[1:] for cell in top)) > len(wanted)

@@ -18,7 +18,7 @@ from pyxl_garch.sheets.report.tables import body_blocks, volatility_text
 if TYPE_CHECKING:
     from pyxl_garch.sheets.workbook import Rendering
 
-_HINT = ("Notes and workings are on hidden sheets.", "To see them, right-click a tab and choose", "Unhide.")
+_HINT = ("They are on hidden sheets. To see them,", "right-click a tab and choose Unhide.")
 
 
 class Figure(NamedTuple):

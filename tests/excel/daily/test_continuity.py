@@ -60,8 +60,8 @@ def test_a_last_date_that_moved_back_is_said_until_it_is_mended_or_meant():
     for _ in range(2):
         desk.run()
         assert "ends on 2021-01-26, and an earlier run had prices up to 2021-02-23" in desk.warnings
-        assert desk.results.verdict.grade == "caution"
-    desk.run(end=DAYS[279].date())
+        assert desk.results.verdict.grade == "caution" and "in doubt" in desk.results.verdict.text
+    desk.run(end=DAYS[279].date(), backtest_days=150)
     assert (desk.warnings, desk.results.verdict.grade) == ("", "good")
 
 
