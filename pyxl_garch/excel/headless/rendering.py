@@ -68,5 +68,5 @@ def _scalar(value: float, formula: str) -> str:
 
 
 def _spaced(tag: str, text: str) -> str:
-    keep = ' xml:space="preserve"' if text != text.strip() or "\n" in text else ""
+    keep = ' xml:space="preserve"' if text != text.strip(" \t\r\n") or "\n" in text else ""
     return f"<{tag}{keep}>{escape(clipped(text))}</{tag}>"

@@ -5,6 +5,7 @@ The first row of a block names its series for the legend, with their unit.
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -17,8 +18,8 @@ from pyxl_garch.run.results import Results
 from pyxl_garch.series.base.phrases import in_currency
 from pyxl_garch.sheets.catalogue import CHART_DATA
 from pyxl_garch.sheets.grid import expr as x
-from pyxl_garch.sheets.grid.cells import Block, Cell, without_underflow
-from pyxl_garch.sheets.grid.columns import SheetColumn
+from pyxl_garch.sheets.grid.cells import Block, Cell, Column, without_underflow
+from pyxl_garch.sheets.grid.columns import FilledColumn, SheetColumn
 from pyxl_garch.sheets.grid.layout import Content, Page, Panel, repeated, to_cell
 from pyxl_garch.sheets.model.sheet import ModelSheet
 from pyxl_garch.sheets.portfolio.pages import BACKTEST_CHART, CORRELATION_CHART, PARTS_CHART
@@ -71,7 +72,7 @@ PAGE = Page(
     ),
 )
 
-Series = tuple[str, Sequence[Content] | Floats]
+Series = tuple[str, Sequence[Content] | Floats | FilledColumn]
 
 
 class ChartData:
@@ -157,18 +158,26 @@ class ChartData:
     def _volatility(self) -> list[Series]:
         table = self.model.table
         first, length = table.first_counted, table.length - table.first_counted
-        starts, stops = buckets(length, _TIME)
-        spans = map(table.annualised.span, (starts + first).tolist(), (stops + first).tolist())
+        starts = buckets(length, _TIME)[0]
         whose = " alone, not the portfolio" if self.results.portfolio else ""
         kept = ", peaks" if length > _TIME else ""
         name = f"{self.results.sample.series.title}{whose} ({self.unit} a year){kept}"
         return [
             self._labels(length, starts),
-            (name, [x.MAX(span) * self.scale for span in spans]),
+            (name, self._peaks(table.annualised.span(first))),
             self._long_run(_TIME)
             if table.second is None
             else self._second_state(table.second, starts + first),
         ]
+
+    def _peaks(self, span: x.Expr) -> FilledColumn:
+        """The highest in each of `buckets`. One formula down the column is far quicker to read back."""
+        length, top = len(span.value), PANELS["volatility"].top + 1
+        point = f"ROWS($A${top}:$A{top})"
+        start = f"INT(({point}-1)*{length}/{_TIME})+1"
+        ends = (f"INDEX({span.text},{at})" for at in (start, f"MAX(INT({point}*{length}/{_TIME}),{start})"))
+        values = span.value[peaks(span.value, _TIME)] * self.scale
+        return FilledColumn((), f"=MAX({':'.join(ends)})*{self.scale:g}", top, values)
 
     def _second_state(self, variances: SheetColumn, items: np.ndarray) -> Series:
         """A long-run variance that moves, as a volatility."""
@@ -270,8 +279,11 @@ class ChartData:
 def chart_block(panel: Panel, series: Sequence[Series]) -> Block:
     """What is missing is left empty: a chart would draw text as 0."""
     assert panel.height is not None
-    columns = []
+    columns: list[Column] = []
     for name, values in series:
+        if isinstance(values, FilledColumn):
+            columns.append(replace(values, head=[name]))
+            continue
         cells: list[Cell]
         if isinstance(values, np.ndarray):
             cells = [without_underflow(value) if math.isfinite(value) else None for value in values.tolist()]
