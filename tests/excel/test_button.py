@@ -138,6 +138,7 @@ def test_a_press_gives_the_cells_of_a_headless_refresh(office, session, tmp_path
     assert_same_as_headless(office, document, edited)
 
 
+@pytest.mark.slow
 def test_typing_is_rescued_as_text_and_manual_mode_is_kept(session):
     document = session.document
     before = document.formulas(MODEL)
@@ -179,6 +180,7 @@ def test_a_python_killed_half_way_is_noticed_and_the_next_press_mends_all(office
     assert_same_as_headless(office, document, edited)
 
 
+@pytest.mark.slow
 def test_a_ticker_is_downloaded_and_data_is_left_alone(session, tmp_path):
     document = session.document
     before = document.values(DATA)

@@ -82,6 +82,7 @@ def test_empty_data_says_what_to_do(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+SUM(A1)", "@cmd", '-2 "quoted" & <odd>', "_x0041_ it's"])
+@pytest.mark.slow
 def test_a_heading_stays_text_on_every_sheet(office, tmp_path, name):
     book = built(tmp_path, price_rows(**{name: simulated_prices()}))
     opened = FileBook.open(book.path)
@@ -145,6 +146,7 @@ def yahoo(tmp_path):
         yield replay
 
 
+@pytest.mark.slow
 def test_a_download_is_stored_beside_pasted_data_and_regenerates_offline(office, tmp_path, yahoo):
     book = built(tmp_path)
     pasted = book.values("Data")

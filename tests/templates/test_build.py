@@ -2,6 +2,8 @@
 
 import json
 import re
+import shutil
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -12,7 +14,7 @@ from pyxl_garch.sheets.catalogue import ALL, LEDGER
 from pyxl_garch.sheets.grid.cells import Formula
 from templates import build
 from tests.support.packages import cells_of, parts_of
-from tests.support.workbooks import built, differences
+from tests.support.workbooks import built, differences, refreshed
 
 REBUILD = "out of date: run `python -m templates.build`"
 # Functions of Excel 2007 and before need no prefix in a file. The newer ones here are all in Excel 2013.
@@ -20,8 +22,9 @@ OLD = (
     "ABS AND AVERAGE COUNT COUNTA EXP GAMMALN IF IFERROR INDEX INT ISNUMBER LEFT LN MAX MIN N NOT PI ROUND "
     "SIGN SMALL SQRT SUM SUMPRODUCT SUMSQ TODAY"
 )
+OLD += " CHAR FIND FIXED LARGE LEN LOWER MATCH MEDIAN MID OR RIGHT ROWS SUBSTITUTE SUMIF"
 NEWER = "AGGREGATE BETA.DIST BETA.INV GAMMA.DIST GAMMA.INV NORM.S.DIST NORM.S.INV VAR.S"
-NEWER += " PERCENTILE.EXC PERCENTILE.INC"
+NEWER += " NUMBERVALUE PERCENTILE.EXC PERCENTILE.INC"
 FUNCTIONS = {*OLD.split(), *(f"_xlfn.{name}" for name in NEWER.split())}
 
 
@@ -78,7 +81,16 @@ def test_a_built_workbook_passes_the_schema_audit(tmp_path, name):
 @pytest.mark.parametrize("model", ["aparch", "gjr", "egarch"])
 @pytest.mark.slow
 def test_the_largest_models_stay_within_what_excel_2016_takes(tmp_path, model):
-    book = FileBook.open(built(tmp_path, model=model, order=(5, 5), ar=5, ma=5, dist="skew-t").path)
+    assert_excel_2016_takes(built(tmp_path, model=model, order=(5, 5), ar=5, ma=5, dist="skew-t").path)
+
+
+def test_a_book_with_contracts_and_scenarios_stays_within_what_excel_2016_takes(tmp_path):
+    original = Path(__file__).parents[1] / "fixtures" / "format-3.xlsm"
+    assert_excel_2016_takes(refreshed(Path(shutil.copy(original, tmp_path))).path)
+
+
+def assert_excel_2016_takes(path):
+    book = FileBook.open(path)
     cells = [cell for sheet in ALL for *_, cell in book.contents(sheet)]
     formulas = {cell.text for cell in cells if isinstance(cell, Formula)}
     assert max(map(len, formulas)) <= 8192

@@ -22,7 +22,7 @@ from pyxl_garch.excel.install.doctor import Finding
 from pyxl_garch.excel.live.com import stored_values
 from pyxl_garch.series.base.addresses import letters
 from pyxl_garch.sheets import status
-from pyxl_garch.sheets.catalogue import DATA, RESCUED, RESCUED_HEADER_ROW, STATUS_CELL, SUMMARY
+from pyxl_garch.sheets.catalogue import DATA, MODEL, RESCUED, RESCUED_HEADER_ROW, STATUS_CELL, SUMMARY
 from pyxl_garch.sheets.grid.cells import Area, Value, absolute
 
 # For one step. A first press may have to compile the models.
@@ -161,7 +161,8 @@ class _Trial:
     def compare(self) -> str:
         self._application.CalculateFull()
         count, wrong = 0, []
-        for sheet in self._stored.sheet_names():
+        # The other sheets follow from Model, so a difference there is the likeliest cause of the rest.
+        for sheet in sorted(self._stored.sheet_names(), key=lambda name: name != MODEL):
             if places := self._stored.formulas(sheet):
                 area = Area(sheet, 1, 1, *map(max, zip(*places, strict=True)))
                 ours, theirs = self._stored.values(sheet, strict=False), self._values(area)

@@ -75,6 +75,7 @@ def test_only_our_cells_change_and_nothing_is_rescued(office, copy_saved_by, pro
     assert_live(office, book)
 
 
+@pytest.mark.slow
 def test_the_result_passes_the_audit(copy_saved_by):
     book = refreshed(copy_saved_by("imitated Excel"), data=prices(260))
     assert [error.description for error in OpenXmlValidator().validate(book.path).errors] == []
@@ -121,6 +122,7 @@ def test_a_new_download_rescues_what_was_typed_among_the_old_prices(copy_saved_b
     assert rescued(path) == {"Downloads!E2": "checked", "Downloads!B20": 101.5}
 
 
+@pytest.mark.slow
 def test_rows_may_come_and_go_in_the_tables(office, copy_saved_by):
     def edit(document):
         document.sheet("Model").Rows.insertByIndex(100, 2)
@@ -164,6 +166,7 @@ def test_a_reworded_heading_stays_and_a_wiped_sheet_comes_back_whole(copy_saved_
     assert cells_of(FileBook.open(path), "Risk") == risk
 
 
+@pytest.mark.slow
 def test_the_1904_date_system(office, tmp_path):
     first = built(tmp_path, price_rows(300), start=dt.date(2020, 2, 3))
     expected = first.values("Model")
