@@ -1,7 +1,9 @@
 """Report, as someone who opens no other sheet reads it."""
 
 import re
+import shutil
 from itertools import combinations
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -99,6 +101,15 @@ def test_each_warning_is_there_once_and_whole_and_each_amount_has_its_currency(b
     for left in (page.LEFT, page.RIGHT):
         amounts = [row[left : left + 2] for row in rows[page.BODY.top - 1 :] if isinstance(row[left], float)]
         assert amounts and {currency for _, currency in amounts} == {"EUR"}
+
+
+def test_the_verdict_does_not_vouch_for_cash_flow_and_a_series_warning_names_it(tmp_path):
+    original = Path(__file__).parents[1] / "fixtures" / "format-3.xlsm"
+    book = refreshed(Path(shutil.copy(original, tmp_path)))
+    rows = book.values("Report")
+    assert after(rows, "Cash flow at risk")[0] == book.results.portfolio.cash_flow.at_risk
+    assert verdict(rows).endswith("was not backtested on this book.")
+    assert "Warning: Second: mu ended on a bound" in words(rows)
 
 
 def test_a_name_that_looks_like_a_formula_stays_text(tmp_path):

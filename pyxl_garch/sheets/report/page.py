@@ -29,7 +29,7 @@ BODY = Panel(REPORT, 33, LEFT, (*HALF, "text", *HALF))
 # Row and column, beside the printed page.
 BUTTON_CELL = (1, LAST + 2)
 # Its title is how the sheet is known for ours if it loses its mark.
-HINT = Panel(REPORT, 6, BUTTON_CELL[1], ("note",), 2, title="Notes and workings")
+HINT = Panel(REPORT, 6, BUTTON_CELL[1], ("note",), 3, title="Notes and workings")
 # Hidden columns. Conditional formats go by the kind of each half's row.
 KINDS = Panel(REPORT, BODY.top, BUTTON_CELL[1] + 1, ("text", "text"))
 FIGURE_KINDS = Panel(REPORT, FIGURES[0].top + 1, KINDS.left, ("text", "text"), 1)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pyxl_garch.sheets.workbook import Rendering
 
 _HINT = ("They are on hidden sheets. To see them,", "right-click a tab and choose Unhide.")
+_TO_ACCEPT = "Summary says how to accept a warning."
 
 
 class Figure(NamedTuple):
@@ -46,7 +47,7 @@ def blocks(run: "Rendering") -> list[Block]:
         ),
         page.FIGURE_KINDS.block([[each.kind for each in figures]]),
         page.NEWS.block([text] for text in news),
-        page.HINT.block([text] for text in _HINT),
+        page.HINT.block([text] for text in (*_HINT, _TO_ACCEPT if results.warnings else None)),
         *chart_blocks(results),
         *body_blocks(run),
     ]

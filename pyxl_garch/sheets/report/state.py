@@ -77,6 +77,9 @@ def _verdict(results: Results) -> str:
         if found.grade == "good":
             return f"Caution. You can use the value at risk, but take care with the outlook. {fault}"
         text += f" {fault}"
+    cash = results.portfolio.cash_flow if results.portfolio else None
+    if cash and cash.risk.has_flows:
+        text += " Cash flow at risk comes from the same prices, but was not backtested on this book."
     return without_flags(str(replace(found, text=text)))
 
 

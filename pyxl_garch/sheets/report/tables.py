@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
-from pyxl_garch.messages import without_flags
+from pyxl_garch.messages import Message, without_flags
 from pyxl_garch.models.common import percent
 from pyxl_garch.risk.backtesting.coverage import BASEL_PERIODS
 from pyxl_garch.run.results import Results
@@ -63,7 +63,7 @@ def _warnings(results: Results) -> Iterator[Row]:
     """A breach has its own line, higher up."""
     warnings, room = [each for each in results.warnings if each is not results.breach], _MOST_WARNING_LINES
     for done, warning in enumerate(warnings):
-        lines = wrapped([f"Warning: {without_flags(warning)}"], page.LINE, INDENT)
+        lines = wrapped([f"Warning: {_subject(results, warning)}{without_flags(warning)}"], page.LINE, INDENT)
         room -= len(lines)
         if room < 0 and done:
             yield Row(f"Summary has {counted(len(warnings) - done, 'more warning')}.", kind=page.WARNING)
@@ -71,6 +71,13 @@ def _warnings(results: Results) -> Iterator[Row]:
         yield from (Row(text, kind=page.WARNING) for (text,) in lines)
     if warnings:
         yield _BLANK
+
+
+def _subject(results: Results, warning: Message) -> str:
+    """Beside a book, a warning about "the series" has to say which."""
+    name = results.sample.series.name
+    is_of_series = any(each.key == warning.key for each in results.series_messages)
+    return f"{name}: " if results.portfolio and is_of_series and name not in warning else ""
 
 
 def _heading(title: str, amount: str | None = None, share: str | None = None) -> Row:
