@@ -95,11 +95,21 @@ def _on_zeros(fit: Estimate) -> Iterator[Message]:
             f"{count}, and these zeros make the likelihood run away: the fit did not converge to a true "
             f"maximum and must not be used. {mend}{other}.",
         )
-    elif zeros >= len(fit.y) * (_SOME_ZEROS if peaked or not fit.converged else _MANY_ZEROS):
+    elif (
+        zeros >= _SOME_ZEROS * len(fit.y)
+        if peaked or not fit.converged
+        else zeros >= _MANY_ZEROS * len(fit.y) and not _is_rounding(fit)
+    ):
         yield warning(
             "zeros",
             f"{count}. So many zeros distort the volatility and the tails. {mend}, or use weekly data.",
         )
+
+
+def _is_rounding(fit: Estimate) -> bool:
+    """A yield quoted to the basis point often stands still, but then it moves by one point about as often."""
+    sizes = np.abs(fit.y[fit.y != 0])
+    return bool(fit.zeros <= min(1.5 * np.count_nonzero(sizes < 1.001 * sizes.min()), len(sizes)))
 
 
 def _on_persistence(fit: Estimate) -> Iterator[Message]:

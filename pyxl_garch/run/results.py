@@ -30,6 +30,9 @@ from pyxl_garch.run.volatility import VolatilityResults
 from pyxl_garch.series.frequency import Dates
 from pyxl_garch.volatility.bars import WILD
 
+# Beside a book, these warnings on the series in detail are about a position that nobody holds.
+_OF_ONE_POSITION = ("drift", "backtest-short", "backtest-refits")
+
 
 @dataclass(frozen=True)
 class SeriesResults:
@@ -188,10 +191,14 @@ class Results(SeriesResults):
     @cached_property
     def _found(self) -> tuple[Message, ...]:
         """A held series that is also the one in detail speaks as that."""
-        own = {each.key for each in warnings_among(self.series_messages)}
+        of_series = [
+            each.as_note() if self.portfolio and each.kind in _OF_ONE_POSITION else each
+            for each in self.series_messages
+        ]
+        own = {each.key for each in warnings_among(of_series)}
         of_book = [each for each in self._book_messages if each.key not in own]
-        warnings = warnings_among([*self.run_messages, *of_book, *self.series_messages])
-        return unique([*warnings, *notes_among([*self.run_messages, *self.series_messages, *of_book])])
+        warnings = warnings_among([*self.run_messages, *of_book, *of_series])
+        return unique([*warnings, *notes_among([*self.run_messages, *of_series, *of_book])])
 
     def _doubts(self, messages: Iterable[Message]) -> tuple[int, int]:
         """How many of these and of the run's own put the figures in doubt, and how many were accepted."""

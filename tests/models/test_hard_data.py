@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+import pyxl_garch as pg
 from pyxl_garch.errors import InputError
 from pyxl_garch.models.inference import KINDS
 from tests.models import twin
@@ -133,3 +134,12 @@ def test_the_limits_on_length():
 def test_refusals_name_the_cause(y, options, cause):
     with pytest.raises(InputError, match=cause):
         fit(y, **options)
+
+
+@pytest.mark.parametrize(("filled", "is_warned"), [(0, False), (400, True)])
+def test_zeros_that_rounding_explains_raise_no_warning(filled, is_warned):
+    moves = pg.simulate({"omega": 2e-5, "alpha1": 0.05, "beta1": 0.92}, 1500, seed=3).y[:, 0]
+    y = np.diff(np.round(3 + np.cumsum(moves), 2))
+    y[np.random.default_rng(1).choice(len(y), filled, replace=False)] = 0
+    assert np.mean(y == 0) > 0.12
+    assert any("exactly zero" in each for each in pg.fit(y).warnings) == is_warned

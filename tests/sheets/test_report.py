@@ -158,3 +158,10 @@ def test_a_failed_run_says_why_in_place_of_the_verdict(office, tmp_path, missing
         assert shown.startswith(status.STALE) and "Good" not in words(document.values("Report"))
         is_whole = shown == said.replace("\n", " ")
         assert is_whole == (missing == 1) and is_whole != document.sheet("Summary").IsVisible
+
+
+def test_a_book_is_not_warned_of_a_position_that_nobody_holds(tmp_path):
+    data, positions = Grid.from_sheet("Prices", PRICES), Grid.from_sheet("Held", HELD)
+    results = build(tmp_path / "a.xlsx", changes={"backtest_days": 60}, data=data, positions=positions)
+    assert words(Built(tmp_path / "a.xlsx", results).values("Report")).count("too short to say much") == 1
+    assert [each.kind for each in results.notes].count("backtest-short") == 1
