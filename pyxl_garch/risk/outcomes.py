@@ -165,7 +165,7 @@ def outcomes(model: MarketModel, book: Book, method: Method, options: RiskOption
         return by_covariance(model, book, periods, options.drift, book.elapsed(periods))
     scaling = None
     if method == Method.SCALED:
-        scaling = scale_to_book(book, model.y, model.spec, periods, model.margins)
+        scaling = scale_to_book(book, model.y, model.spec, periods, model.margins, like=model.like)
     profits, weights, elapsed = [], [], book.elapsed(periods)
     for batch in scenarios(model, book.market, method, options, scaling):
         moves = batch.moves
@@ -182,7 +182,7 @@ def outcomes(model: MarketModel, book: Book, method: Method, options: RiskOption
 def var_on_a_grid(model: MarketModel, book: Book, options: RiskOptions, level: float) -> float:
     """By the scaled method over several periods, on the paths that `outcomes` would take."""
     periods = options.holding_period
-    scaling = scale_to_book(book, model.y, model.spec, periods, model.margins)
+    scaling = scale_to_book(book, model.y, model.spec, periods, model.margins, like=model.like)
     batches = list(scenarios(model, book.market, Method.SCALED, options, scaling))
     moves = _bounded(np.concatenate([batch.moves for batch in batches]), book)
     losses = without_rounding(0.0 - interpolated_profits(book, moves, book.elapsed(periods)), book.notional())

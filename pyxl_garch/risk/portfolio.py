@@ -11,7 +11,7 @@ import numpy as np
 from pyxl_garch.errors import InputError
 from pyxl_garch.messages import Message, note, unique
 from pyxl_garch.models.common import Floats, Progress, no_progress
-from pyxl_garch.models.correlation.margins import FittedMargin
+from pyxl_garch.models.correlation.margins import FittedMargin, Margin
 from pyxl_garch.models.result import Estimate
 from pyxl_garch.risk.book import Book
 from pyxl_garch.risk.exposure import Exposure, exposure_of
@@ -99,7 +99,7 @@ class PortfolioLoss:
     def book(self) -> Book:
         return self.measure.book
 
-    def var_of(self, amounts: Floats, *, is_part: bool = False) -> float:
+    def var_of(self, amounts: Floats, *, is_part: bool = False, like: Margin | None = None) -> float:
         """The VaR of other amounts in the same holdings. One of many parts is simulated on fewer paths."""
         measure = self.measure
         if np.array_equal(amounts, self.book.amounts):
@@ -111,7 +111,7 @@ class PortfolioLoss:
             if not columns:
                 return -float(book.profits(np.empty((1, 0)), book.elapsed(measure.options.holding_period))[0])
             options = self._for_parts if is_part else measure.options
-            other = Measure(measure.model.only(columns), book, self.method, options)
+            other = Measure(measure.model.only(columns, like), book, self.method, options)
             if options.holding_period > 1 and is_worth_a_grid(book):
                 return var_on_a_grid(other.model, book, other.sized_options, self.level)
             return other.losses([self.level])[0].var_money
@@ -143,10 +143,12 @@ class PortfolioLoss:
     def var_without(self, parts: Sequence[Sequence[int]], alone: Sequence[float]) -> list[float]:
         """The book's VaR without each of these sets of holdings, whose VaRs alone are given."""
         largest, amounts, found = set(np.argsort(alone)[-_RESCALED_PARTS:].tolist()), self.book.amounts, []
+        possible = self.measure.outcomes
+        like = possible.scaling.margin if isinstance(possible, Revalued) and possible.scaling else None
         for at, members in enumerate(parts):
             own = self._amounts_of(members)
-            if at in largest or not isinstance(possible := self.measure.outcomes, Revalued):
-                found.append(self.var_of(amounts - own, is_part=True))
+            if at in largest or not isinstance(possible, Revalued):
+                found.append(self.var_of(amounts - own, is_part=True, like=like))
             else:
                 found.append(possible.figures_of(self._losses - possible.losses(own), self.level).var)
         return found

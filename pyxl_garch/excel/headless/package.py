@@ -5,8 +5,10 @@ import posixpath
 import re
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import IO, Any, NamedTuple
 from urllib.parse import unquote
 from xml.parsers import expat
 
@@ -19,6 +21,7 @@ CONTENT_TYPES = "[Content_Types].xml"
 CHUNK = 1 << 20
 # Three times as fast as the default level, for a file a sixth larger.
 _COMPRESSION_LEVEL = 1
+_CHUNKS_WAITING = 12
 _FORMULA_TAG = re.compile(rb"f(?<=[<:]f)[\s/>]")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
 
@@ -145,16 +148,19 @@ class Package:
         changes = {self.find(part) or part: content for part, content in parts.items()}
         buffer = io.BytesIO()
         room = MAX_UNZIPPED_BYTES
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL) as copy:
+        with (
+            zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL) as copy,
+            _Packer(copy) as packer,
+        ):
             for name in dict.fromkeys([*self._names.values(), *changes]):
                 content = changes.get(name, self.chunks(name))
                 if content is not None:
-                    with copy.open(name, "w") as stream:
-                        for chunk in content:
-                            room -= len(chunk)
-                            if room < 0:
-                                raise self._too_large()
-                            stream.write(chunk)
+                    packer.write(name, b"")
+                    for chunk in content:
+                        room -= len(chunk)
+                        if room < 0:
+                            raise self._too_large()
+                        packer.write(name, chunk)
         return Package(buffer.getvalue(), self._name)
 
     def _too_large(self) -> WorkbookError:
@@ -162,6 +168,36 @@ class Package:
             f"{self._name} would hold more than {MAX_UNZIPPED_BYTES / 1e9:g} GB of cells. "
             "Use fewer rows or a model of lower order."
         )
+
+
+class _Packer:
+    """Compresses in another thread, while this one makes the next part. Parts come one after another."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive, self._thread = archive, ThreadPoolExecutor(1)
+        self._waiting: deque[Future[None]] = deque()
+        self._name = ""
+        self._stream: IO[bytes] = io.BytesIO()
+
+    def __enter__(self) -> "_Packer":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._thread.shutdown()
+        self._stream.close()
+        for each in self._waiting:
+            each.result()
+
+    def write(self, name: str, chunk: bytes) -> None:
+        if len(self._waiting) == _CHUNKS_WAITING:
+            self._waiting.popleft().result()
+        self._waiting.append(self._thread.submit(self._pack, name, chunk))
+
+    def _pack(self, name: str, chunk: bytes) -> None:
+        if name != self._name:
+            self._stream.close()
+            self._name, self._stream = name, self._archive.open(name, "w")
+        self._stream.write(chunk)
 
 
 def content_type(package: Package, part: str) -> str:

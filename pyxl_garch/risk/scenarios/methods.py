@@ -47,6 +47,8 @@ class MarketModel:
     margins: Sequence[Margin]
     joint: PortfolioFit | None = None
     """None for one series, which has a distribution of its own."""
+    like: Margin | None = None
+    """The model of a book of which this one is most."""
 
     @classmethod
     def of_fit(cls, fit: PortfolioFit) -> "MarketModel":
@@ -57,10 +59,10 @@ class MarketModel:
         spec = PortfolioSpec([estimate.spec], regressors=estimate.regressors)
         return cls(estimate.y[:, None], spec, [FittedMargin(estimate)])
 
-    def only(self, columns: Sequence[int]) -> "MarketModel":
+    def only(self, columns: Sequence[int], like: Margin | None = None) -> "MarketModel":
         """Without the correlations, which only the model method needs."""
         spec = replace(self.spec, margins=[self.spec.margins[at] for at in columns])
-        return MarketModel(self.y[:, columns], spec, [self.margins[at] for at in columns])
+        return MarketModel(self.y[:, columns], spec, [self.margins[at] for at in columns], like=like)
 
     @cached_property
     def z(self) -> Floats:

@@ -27,6 +27,8 @@ from pyxl_garch.risk.instruments import KINDS
 _TAIL_MOVE = 2.33
 # A past profit this far below that of the positions alone is what a perfect hedge leaves of the slopes.
 _ROUNDING = 1e-9
+# The gap between two books' past profits, in standard deviations of one of them.
+_ALMOST_AS_ONE = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +111,12 @@ def scale_to_book(
     periods: int = 1,
     margins: Sequence[Margin] | None = None,
     before: Scaling | None = None,
+    like: Margin | None = None,
 ) -> Scaling:
     """A book with one factor takes that series' own model, from `margins` if they are at hand.
 
-    `before` is the scaling of much the same data, from which the fit can start.
+    `before` is the scaling of much the same data, from which the fit can start. `like` is the model of
+    another book on these dates: if the two move almost as one, the maximum next to its own is taken.
     """
     per_unit, units = unit_weights(book, y, periods), book.netted()
     exposures, centred = units @ per_unit, y - y.mean(axis=0)
@@ -124,7 +128,7 @@ def scale_to_book(
     money = float(exposures[held[0]] if len(held) == 1 else np.abs(exposures).sum())
     weights = exposures / money
     if len(held) > 1:
-        margin = _fitted(y @ weights, spec, held, start)
+        margin = _fitted(y @ weights, spec, held, start, like)
     elif margins is not None:
         margin = margins[held[0]]
     else:
@@ -141,17 +145,30 @@ def scale_to_series(margin: Margin, side: int) -> Scaling:
     return Scaling(np.ones(1), -side, margin, (margin.z * margin.volatility)[:, None])
 
 
-def _fitted(p: Floats, spec: PortfolioSpec, held: list[int], start: Mapping[str, float] | None) -> Margin:
+def _fitted(
+    p: Floats, spec: PortfolioSpec, held: list[int], start: Mapping[str, float] | None, like: Margin | None
+) -> Margin:
     """Where the model has no sound fit to the book, RiskMetrics stands in."""
     if not spec.fits_margins:
         return fit_margin(p, "The book", spec, 0)
     own = _shared_spec([spec.margins[at] for at in held])
     with contextlib.suppress(InputError):
+        nearby = _values_to_keep_near(p, like)
+        start = nearby or start
         is_alike = start is not None and start.keys() == set(own.names)
-        fit = estimate(p, own, start=start if is_alike else None, regressors=spec.regressors)
+        fit = estimate(
+            p, own, start=start if is_alike else None, nearby=bool(nearby), regressors=spec.regressors
+        )
         if not disqualification(fit):
             return FittedMargin(fit)
     return exponentially_weighted(p, RISKMETRICS_DECAY)
+
+
+def _values_to_keep_near(p: Floats, like: Margin | None) -> Mapping[str, float] | None:
+    if not isinstance(like, FittedMargin) or like.estimate.on_bound:
+        return None
+    other = like.estimate.y
+    return like.estimate.params if np.std(p - other) < _ALMOST_AS_ONE * np.std(other) else None
 
 
 def _shared_spec(specs: Sequence[Spec]) -> Spec:
