@@ -79,6 +79,7 @@ def rows_with_regressors():
 
 
 @pytest.mark.parametrize("settings", CASES)
+@pytest.mark.slow
 def test_formulas_give_the_engines_values_at_the_fit_and_away_from_it(office, tmp_path, settings):
     has_regressors = any(name.endswith("regressors") for name in settings)
     book = built(tmp_path, rows_with_regressors() if has_regressors else None, column="Close", **settings)

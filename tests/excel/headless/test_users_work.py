@@ -51,6 +51,7 @@ def names_in(parts):
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
+@pytest.mark.slow
 def test_only_our_cells_change_and_nothing_is_rescued(office, copy_saved_by, program):
     path = copy_saved_by(program)
     old, mine = parts_of(path), cells_of(FileBook.open(path), MINE)
